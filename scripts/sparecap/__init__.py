@@ -1,0 +1,32 @@
+"""Spare capacity planning for survivable networks.
+
+The names in ``__all__`` are the public API, and stay compatible from release to release. Every submodule is internal.
+
+>>> import sparecap
+>>> plan = sparecap.make_plan("liu-net0", solver="exact")
+>>> plan.summary["spare"], sparecap.audit_plan(plan).passed
+(11, True)
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Loaded on first use, so that a stage imports (and is rerun for) only the modules that it needs.
+_HOMES = {
+    "InputError": "errors",
+    "Network": "network.model",
+    "Plan": "plans",
+    "audit_plan": "audit.verdict",
+    "inspect_network": "api",
+    "load_network": "network.load",
+    "make_plan": "api",
+    "read_plan": "plans",
+    "write_plan": "plans",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sparecap' has no attribute {name!r}")
+    return getattr(import_module(f"sparecap.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""The independent replay. It stands on the network model and the plan format alone."""

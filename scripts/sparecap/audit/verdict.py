@@ -1,0 +1,33 @@
+"""Audit a plan of any scheme."""
+
+from pathlib import Path
+
+from sparecap.audit.findings import Audit, check_links, check_summary
+from sparecap.plans import Plan, read_plan
+
+
+def audit_plan(plan: Plan | str | Path) -> Audit:
+    """Replay every failure against a plan, or the plan in a folder, and check each figure that it states.
+
+    The result has ``passed``, and the ``problems`` as sentences.
+    """
+    if not isinstance(plan, Plan):
+        plan = read_plan(plan)
+    audit, settings = Audit(), plan.settings
+    check_links(plan, audit)
+    if not audit.passed:
+        return audit
+    if settings.scheme == "p-cycle":
+        from sparecap.audit.cycles import audit_cycles
+
+        audit_cycles(plan, audit)
+    elif settings.layer == "synergy":
+        from sparecap.audit.synergy import audit_synergy
+
+        audit_synergy(plan, audit)
+    else:
+        from sparecap.audit.paths import audit_paths
+
+        audit_paths(plan, audit)
+    check_summary(plan, audit)
+    return audit

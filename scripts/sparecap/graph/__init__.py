@@ -1,0 +1,1 @@
+"""Graph algorithms on links with ids: cuts, routes and failure scenarios."""

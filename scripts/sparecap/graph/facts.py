@@ -1,0 +1,48 @@
+"""The cut analysis of a network, in its own names."""
+
+from typing import Any
+
+import pandas as pd
+
+from sparecap.graph.cuts import Cuts, find_cuts
+from sparecap.graph.topology import topology_of
+from sparecap.network.model import Network
+
+
+def cuts_of(network: Network) -> Cuts:
+    """The small cuts of the fibre layer."""
+    return find_cuts(topology_of(network.nodes["node"], network.links))
+
+
+def network_facts(network: Network) -> dict[str, Any]:
+    """What ``sparecap inspect`` prints."""
+    cuts = cuts_of(network)
+    return {
+        "network": network.name,
+        "provenance": network.provenance,
+        "nodes": len(network.nodes),
+        "links": len(network.links),
+        "demands": len(network.demands),
+        "demand_volume": float(network.demands["volume"].sum()),
+        "components": len(set(cuts.component)),
+        "bridges": len(cuts.bridges),
+        "cut_pairs": cuts.pair_count(),
+        "three_edge_connected_components": len(set(cuts.block)),
+        "srlgs": int(network.srlgs["srlg"].nunique()),
+        "top_links": len(network.top_links),
+        "notes": list(network.notes),
+    }
+
+
+def cut_table(network: Network) -> pd.DataFrame:
+    """A row per bridge and per cut-pair: its ``kind`` (``bridge`` or ``cut-pair``) and its ``links``."""
+    cuts, ids = cuts_of(network), network.links["link"].tolist()
+    rows = [("bridge", [ids[link]]) for link in cuts.bridges]
+    rows += [("cut-pair", [ids[first], ids[second]]) for first, second in cuts.pairs()]
+    return pd.DataFrame(rows, columns=["kind", "links"])
+
+
+def component_table(network: Network) -> pd.DataFrame:
+    """For each ``node``, its ``component`` and its 3-edge-connected component (``block``)."""
+    cuts = cuts_of(network)
+    return pd.DataFrame({"node": network.nodes["node"], "component": cuts.component, "block": cuts.block})

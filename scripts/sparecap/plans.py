@@ -1,0 +1,132 @@
+"""The plan format: a folder with ``summary.json``, Parquet tables and the network that was planned."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sparecap.errors import InputError
+from sparecap.files import check_format, read_json, read_table, write_json, write_table
+from sparecap.network.model import Network
+from sparecap.network.store import read_network, write_network
+from sparecap.settings import Settings
+
+FORMAT = 1
+TABLES = {
+    "links": ("link", "source", "target", "working", "spare"),
+    "routes": ("flow", "source", "target", "volume", "rank", "links"),
+    "switching": ("flow", "failed", "rank"),
+    "mapping": ("link", "source", "target", "role", "fibres"),
+    "losses": ("flow", "scenario", "failed", "volume", "cause"),
+    "weights": ("resource", "scenario", "weight"),
+    "trace": ("phase", "work", "plan", "bound"),
+    "cycles": (),
+    "protection": (),
+}
+"""Every table that a plan may have, with the columns that it has at least. The first two are always there."""
+COUNTS = ("scenarios", "scenarios_survived", "flow_scenarios_lost", "flow_scenarios_unavoidable")
+_KEYS = ("format", "settings", "working", "spare", "spare_cost", "lower_bound", "gap", "status", *COUNTS)
+TOLERANCE = 1e-9
+"""Relative difference below which two amounts of capacity or cost are the same."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """A plan: the ``network``, the ``summary`` (``summary.json``) and the ``tables`` by name (``links``, ...)."""
+
+    network: Network
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.network.name}: spare {self.summary['spare']}, {self.summary['status']}>"
+
+    @property
+    def settings(self) -> Settings:
+        """The settings that it was made with."""
+        return Settings.checked(self.summary["settings"], "summary.json: settings")
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """Working and spare capacity by link."""
+        return self.tables["links"]
+
+    @property
+    def routes(self) -> pd.DataFrame:
+        """Working routes (rank 0) and backups."""
+        return self.tables["routes"]
+
+
+def assemble_plan(
+    network: Network,
+    settings: Settings,
+    tables: dict[str, pd.DataFrame],
+    counts: dict[str, int],
+    lower_bound: float | None = None,
+    timed_out: bool = False,
+    details: dict[str, Any] | None = None,
+) -> Plan:
+    """Make a plan of any scheme from its ``tables`` and its ``counts`` (see :data:`COUNTS`).
+
+    ``lower_bound`` is on the cost of the spare capacity. ``details`` are further keys for the summary.
+    """
+    links = tables["links"]
+    working, spare = float(links["working"].sum()), float(links["spare"].sum())
+    prices = pd.Series(network.link_values(settings.cost), index=network.links["link"])
+    cost = float(links["spare"].to_numpy() @ prices[links["link"]].to_numpy())
+    proven = lower_bound is not None and abs(cost - lower_bound) <= TOLERANCE * cost
+    if proven:
+        lower_bound = cost
+    summary = {
+        "format": FORMAT,
+        "network": network.name,
+        "provenance": network.provenance,
+        "settings": settings.model_dump(),
+        "working": _tidy(working),
+        "spare": _tidy(spare),
+        "spare_cost": _tidy(cost),
+        "lower_bound": None if lower_bound is None else _tidy(lower_bound),
+        "gap": None if lower_bound is None else (cost - lower_bound) / cost if cost else 0.0,
+        "status": "optimal" if proven else "time_limit" if timed_out else "feasible",
+        **{key: int(counts[key]) for key in COUNTS},
+        "recovery_index": 100 * counts["scenarios_survived"] / counts["scenarios"] if counts["scenarios"] else 100.0,
+        "relative_spare": 100 * spare / working if working else 0.0,
+        **(details or {}),
+    }
+    return Plan(network, summary, tables)
+
+
+def _tidy(amount: float) -> int | float:
+    return round(amount) if math.isclose(amount, round(amount), rel_tol=1e-12) else float(amount)
+
+
+def write_plan(plan: Plan, folder: str | Path) -> None:
+    """Store ``plan`` in ``folder``, in place of any plan there. Without its ``summary.json`` a folder is no plan."""
+    folder = Path(folder)
+    if folder.is_dir():
+        for name in ("summary.json", *(f"{table}.parquet" for table in TABLES)):
+            (folder / name).unlink(missing_ok=True)
+    write_network(plan.network, folder / "network")
+    for name, table in plan.tables.items():
+        write_table(table, folder / f"{name}.parquet")
+    write_json(plan.summary, folder / "summary.json")
+
+
+def read_plan(folder: str | Path) -> Plan:
+    """Open the plan in ``folder``."""
+    path = Path(folder, "summary.json")
+    if not path.is_file():
+        raise InputError(f"{folder}: not a plan, since it has no summary.json")
+    summary = read_json(path, ("format",))
+    check_format(summary, FORMAT, path)
+    if missing := [key for key in _KEYS if key not in summary]:
+        raise InputError(f"{path}: no key {', '.join(map(repr, missing))}")
+    files = {name: Path(folder, f"{name}.parquet") for name in TABLES}
+    tables = {
+        name: read_table(file, TABLES[name])
+        for name, file in files.items()
+        if file.exists() or name in ("links", "routes")
+    }
+    return Plan(read_network(Path(folder, "network")), summary, tables)

@@ -1,0 +1,1 @@
+"""What each protection scheme asks for, and how it becomes a plan."""

@@ -1,0 +1,80 @@
+"""The settings of one plan. The CLI's flags, a study's keys and the keywords of ``make_plan`` are these fields."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from sparecap.validation import Strict
+
+Scheme = Literal["shared", "dedicated", "hybrid", "restoration", "distributed", "p-cycle"]
+Failures = Literal["link", "node", "srlg", "dual"]
+Layer = Literal["single", "bottom", "top", "top-shared", "common-pool", "synergy"]
+
+
+class Settings(Strict):
+    """What to plan, and how hard to try."""
+
+    scheme: Scheme = Field("shared", description="the protection scheme")
+    failures: Failures = Field("link", description="the failures to survive")
+    solver: Literal["auto", "ssr", "search", "exact"] = Field("auto", description="how backups are chosen")
+    working: Literal["fixed", "joint"] = Field("fixed", description="joint: choose among equally short working routes")
+    metric: Literal["hops", "length"] = Field("hops", description="what makes a working route short")
+    layer: Layer = Field("single", description="the layer that protects")
+    top: Literal["given", "full-mesh"] = Field("given", description="the network's IP links, or a mesh of its routers")
+    mapping: str = Field("survivable", description="survivable, shortest, or a mapping that the network supplies")
+    excuse: Literal["cut-pairs", "separating"] = Field(
+        "cut-pairs", description="synergy: excuse every cut-pair, or only those that separate routers"
+    )
+    stub_release: bool = Field(False, description="backups may use the capacity that broken working routes free")
+    max_backups: int | None = Field(None, ge=1, le=100, description="the most backup routes that a flow may hold")
+    cost: str = Field("unit", description="cost of a unit of capacity on a link: unit, length, or a column of links")
+    module: float | None = Field(None, gt=0, description="capacity is bought in whole modules of this size")
+    effort: float = Field(1.0, gt=0, le=1e4, description="scales all search work: more is slower and better")
+    orders: int = Field(64, ge=1, le=100_000, description="random flow orders that SSR tries")
+    milp_solver: str = Field("HiGHS", description="HiGHS, CBC, or PuLP's name of another installed solver")
+    time_limit: float | None = Field(None, gt=0, description="seconds after which the best plan so far is returned")
+    seed: int = Field(0, ge=0, description="the master seed")
+
+    @model_validator(mode="after")
+    def _combination_exists(self) -> Self:
+        layered = self.layer != "single"
+        refused = {
+            "scheme 'hybrid' (1+1:1) needs failures 'dual'": self.scheme == "hybrid" and self.failures != "dual",
+            "layer 'synergy' needs failures 'dual', scheme 'shared', working 'fixed', and neither stub_release nor "
+            "max_backups": self.layer == "synergy"
+            and (self.failures, self.scheme, self.working, self.stub_release, self.max_backups)
+            != ("dual", "shared", "fixed", False, None),
+            "with two layers, failures 'dual' needs layer 'synergy'": self.failures == "dual"
+            and self.layer not in ("single", "synergy"),
+            "max_backups limits preplanned routes: use scheme 'shared', 'dedicated' or 'hybrid'": bool(self.max_backups)
+            and self.scheme not in ("shared", "dedicated", "hybrid"),
+            "module needs layer 'single'": layered and self.module is not None,
+            "scheme 'distributed' optimises nothing, so working must be 'fixed'": self.scheme == "distributed"
+            and self.working == "joint",
+            "layer 'bottom' takes its working routes from the mapping, so working must be 'fixed'": self.layer
+            == "bottom"
+            and self.working == "joint",
+            "scheme 'p-cycle' needs layer 'single', and failures 'link' or 'dual'": self.scheme == "p-cycle"
+            and (layered or self.failures not in ("link", "dual")),
+        }
+        if causes := [cause for cause, applies in refused.items() if applies]:
+            raise ValueError("; ".join(causes))
+        return self
+
+    def for_mapping(self) -> "Settings":
+        """These settings with defaults for all that the mapping stage ignores, so that plans can share a mapping."""
+        failures = "link" if self.failures == "dual" else self.failures
+        return Settings.checked({"layer": "top", "failures": failures} | self._only("top", "mapping", "milp_solver"))
+
+    def for_routing(self) -> "Settings":
+        """These settings with defaults for all that the route stage ignores, so that plans can share routes."""
+        if self.scheme == "p-cycle":
+            return Settings.checked(self._only("scheme", "metric"))
+        kept = self._only("failures", "working", "metric")
+        if self.layer != "single":
+            kept |= self._only("top", "mapping", "milp_solver")
+            kept["layer"] = "top" if self.layer == "top-shared" else self.layer
+        return Settings.checked(kept)
+
+    def _only(self, *keys: str) -> dict[str, object]:
+        return {key: getattr(self, key) for key in keys}

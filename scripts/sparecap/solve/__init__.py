@@ -1,0 +1,1 @@
+"""Compiled kernels, searches, bounds and MILP models. Only this package imports PuLP."""

@@ -1,0 +1,49 @@
+"""What a solve may spend: effort, threads and, as a safety cap only, time."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from sparecap.progress import progress
+from sparecap.settings import Settings
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class Budget:
+    """The resources of one solve. Results may depend on ``effort`` and seeds, but never on ``threads``."""
+
+    def __init__(self, settings: Settings, threads: int = 1) -> None:
+        self.effort = settings.effort
+        self.milp_solver = settings.milp_solver
+        self.threads = threads
+        self.timed_out = False
+        self._seed = settings.seed
+        self._deadline = None if settings.time_limit is None else time.monotonic() + settings.time_limit
+
+    def seed(self, *job: object) -> int:
+        """A 31-bit seed, derived from the master seed and the name of a ``job``."""
+        digest = hashlib.sha256(repr((self._seed, *job)).encode()).digest()
+        return int.from_bytes(digest[:4], "big") >> 1
+
+    def seconds_left(self) -> float | None:
+        """The time until the limit, or None where there is no limit."""
+        return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        """Whether the time is up. Ask only when there is work left: a yes marks the result ``time_limit``."""
+        self.timed_out = self.timed_out or self.seconds_left() == 0
+        return self.timed_out
+
+    def map(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> list[R]:
+        """Do ``work`` on each of ``jobs`` with all threads, and return the results in order."""
+        jobs = list(jobs)
+        pool = ThreadPoolExecutor(self.threads)
+        try:
+            results = pool.map(work, jobs)
+            return list(progress(results, label, len(jobs)) if label else results)
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""One thin entry point per Snakemake rule: read, call, write."""
