@@ -9,10 +9,14 @@ import yaml
 
 from sparecap.files import WORKFLOW_ROOT
 from sparecap.network.model import COLUMNS, TOP_PREFIX, Network, distinct
+from sparecap.network.options import ReadOptions
+from sparecap.network.sources import check_source
 
 
-def load_network(source: Any) -> Network:
+def load_network(source: Any, **options: Any) -> Network:
     """Load a bundled network or ``topohub:GROUP/NAME``."""
+    ReadOptions.checked(options)
+    check_source(source)
     if source.startswith("topohub:"):
         import topohub
 
