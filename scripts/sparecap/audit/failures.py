@@ -18,5 +18,8 @@ def scenarios_of(network: Network, failures: str) -> list[tuple[str, frozenset[s
         groups: dict[str, set[str]] = {}
         for group, link in zip(network.srlgs["srlg"], network.srlgs["link"], strict=True):
             groups.setdefault(group, set()).add(link)
-        scenarios += [(f"srlg {group}", frozenset(members)) for group, members in groups.items()]
+        named = {failed: name for name, failed in scenarios}
+        for group, members in groups.items():
+            named.setdefault(frozenset(members), f"srlg {group}")
+        scenarios = [(name, failed) for failed, name in named.items()]
     return scenarios

@@ -14,22 +14,11 @@ class Scenarios(NamedTuple):
     failed: list[tuple[int, ...]]
 
 
-def count_scenarios(network: Network, failures: str) -> int:
-    """The number of scenarios, without making them."""
-    links = len(network.links)
-    return {
-        "link": links,
-        "node": len(network.nodes),
-        "srlg": links + network.srlgs["srlg"].nunique(),
-        "dual": links * (links + 1) // 2,
-    }[failures]
-
-
 def failure_scenarios(network: Network, failures: str) -> Scenarios:
     """The scenarios of one kind of ``failures``.
 
     ``node`` has one per node, in order. The other kinds start with the single links, in order; ``srlg`` adds the risk
-    groups, and ``dual`` all pairs of links.
+    groups that differ from those and from each other, and ``dual`` adds all pairs of links.
     """
     links = network.links["link"].tolist()
     if failures == "node":
@@ -48,6 +37,8 @@ def failure_scenarios(network: Network, failures: str) -> Scenarios:
             raise InputError(f"{network.name}: failures 'srlg' needs risk groups, and the network has none")
         number_of = {link: number for number, link in enumerate(links)}
         for group, members in network.srlgs.groupby("srlg", sort=False)["link"]:
-            scenarios.names.append(f"srlg {group}")
-            scenarios.failed.append(tuple(sorted({number_of[link] for link in members})))
+            failed = tuple(sorted({number_of[link] for link in members}))
+            if failed not in scenarios.failed:
+                scenarios.names.append(f"srlg {group}")
+                scenarios.failed.append(failed)
     return scenarios

@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -38,12 +38,16 @@ class Budget:
         self.timed_out = self.timed_out or self.seconds_left() == 0
         return self.timed_out
 
-    def map(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> list[R]:
-        """Do ``work`` on each of ``jobs`` with all threads, and return the results in order."""
+    def each(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> Iterator[R]:
+        """Do ``work`` on each of ``jobs`` with all threads, and yield the results in order."""
         jobs = list(jobs)
         pool = ThreadPoolExecutor(self.threads)
         try:
-            results = pool.map(work, jobs)
-            return list(progress(results, label, len(jobs)) if label else results)
+            results = (pool.map if self.threads > 1 and len(jobs) > 1 else map)(work, jobs)
+            yield from progress(results, label, len(jobs)) if label else results
         finally:
             pool.shutdown(cancel_futures=True)
+
+    def map(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> list[R]:
+        """The results of :meth:`each`, as a list."""
+        return list(self.each(work, jobs, label))

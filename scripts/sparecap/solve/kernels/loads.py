@@ -1,0 +1,157 @@
+"""The load matrix: change it, and price a change.
+
+A resource needs the maximum of its loads. That is flat, so that most moves cost exactly nothing. The smoothed maximum
+``log(sum(exp(beta * load))) / beta`` also feels the loads just below the peak.
+"""
+
+import math
+
+import numpy as np
+
+from sparecap.solve.kernels.compiling import inner, kernel
+from sparecap.solve.kernels.state import EXACT, PLAIN, SMOOTH, Loads, Mode
+
+_LEAST_EXPONENT = -300.0
+_LARGE_EXPONENT = 30.0
+_LOST_DIGITS = 1e-7
+
+
+@inner
+def shift(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray, amount: float) -> None:
+    """Add ``amount`` to the load of each of ``resources`` in each of ``scenarios``."""
+    load, weight, peak, total = loads.load, loads.weight, loads.peak, loads.total
+    large = abs(mode.beta * amount) > _LARGE_EXPONENT
+    factor = 1.0 if large else math.exp(mode.beta * amount)
+    for resource in resources:
+        before, after, change = -np.inf, -np.inf, 0.0
+        for scenario in scenarios:
+            old = load[scenario, resource]
+            load[scenario, resource] = old + amount
+            if mode.pricing == SMOOTH:
+                was = weight[scenario, resource]
+                now = _weight(mode.beta, old + amount - peak[resource]) if large else was * factor
+                weight[scenario, resource], change = now, change + now - was
+            else:
+                before, after = max(before, old), max(after, old + amount)
+        if mode.pricing == SMOOTH:
+            total[resource] += change
+            loads.high[resource] = max(loads.high[resource], total[resource])
+            if not _LOST_DIGITS * loads.high[resource] < total[resource] < 1e40:
+                _rebase(loads, mode, resource)
+        elif after >= peak[resource]:
+            peak[resource] = after
+        elif mode.pricing == EXACT and before >= peak[resource]:
+            _rebase(loads, mode, resource)
+
+
+@inner
+def _weight(beta: float, excess: float) -> float:
+    return math.exp(max(beta * excess, _LEAST_EXPONENT))
+
+
+@inner
+def _rebase(loads: Loads, mode: Mode, resource: int) -> None:
+    peak, total = 0.0, 0.0
+    for scenario in range(len(loads.load)):
+        peak = max(peak, loads.load[scenario, resource])
+    if mode.pricing == SMOOTH:
+        for scenario in range(len(loads.load)):
+            loads.weight[scenario, resource] = _weight(mode.beta, loads.load[scenario, resource] - peak)
+            total += loads.weight[scenario, resource]
+    loads.peak[resource], loads.total[resource], loads.high[resource] = peak, total, total
+
+
+@kernel
+def refresh(loads: Loads, mode: Mode) -> None:
+    """Recompute the peaks and, when pricing is smooth, the weights."""
+    scenarios, resources = loads.load.shape
+    for resource in range(resources):
+        loads.peak[resource] = loads.total[resource] = 0.0
+    for scenario in range(scenarios):
+        for resource in range(resources):
+            loads.peak[resource] = max(loads.peak[resource], loads.load[scenario, resource])
+    for scenario in range(scenarios if mode.pricing == SMOOTH else 0):
+        for resource in range(resources):
+            weight = _weight(mode.beta, loads.load[scenario, resource] - loads.peak[resource])
+            loads.weight[scenario, resource] = weight
+            loads.total[resource] += weight
+    for resource in range(resources):
+        loads.high[resource] = loads.total[resource]
+
+
+@inner
+def _level(loads: Loads, mode: Mode, resource: int) -> float:
+    """The peak of a resource, as the mode sees it."""
+    return loads.peak[resource] + (math.log(loads.total[resource]) / mode.beta if mode.pricing == SMOOTH else 0.0)
+
+
+@inner
+def _paid(loads: Loads, mode: Mode, module: float, resource: int, shared: float) -> float:
+    """The spare capacity that is paid for when backups share ``shared``. Modules bend it towards a staircase."""
+    spare = shared + loads.dedicated[resource]
+    if module == 0:
+        return spare
+    modules = (spare + loads.working[resource]) / module
+    whole = math.floor(modules + 1e-9)
+    begun = modules - whole
+    return module * (whole + (begun ** (1 - mode.rounding) if begun > 1e-9 else 0.0)) - loads.working[resource]
+
+
+@kernel
+def total_cost(loads: Loads, mode: Mode, cost: np.ndarray, module: float) -> float:
+    """The objective (1), as the mode sees it."""
+    total = 0.0
+    for resource in range(len(cost)):
+        total += cost[resource] * _paid(loads, mode, module, resource, _level(loads, mode, resource))
+    return total
+
+
+@inner
+def price_rise(
+    loads: Loads, mode: Mode, scenarios: np.ndarray, volume: float, crossings: np.ndarray, rise: np.ndarray
+) -> None:
+    """For each resource, how far its peak rises if ``volume`` is added ``crossings`` times in ``scenarios``: (9), (23)."""
+    if mode.pricing == SMOOTH and mode.beta * volume < _LARGE_EXPONENT:
+        for resource in range(len(rise)):
+            rise[resource] = 0.0
+        for scenario in scenarios:
+            row = loads.weight[scenario]
+            for resource in range(len(rise)):
+                rise[resource] += row[resource]
+        growth = math.expm1(mode.beta * volume)
+        for resource in range(len(rise)):
+            share = growth * rise[resource] / loads.total[resource]
+            rise[resource] = (share / (1 + share / 2) if share < 0.05 else math.log(1 + share)) / mode.beta
+        return
+    for resource in range(len(rise)):
+        rise[resource] = -np.inf
+    for scenario in scenarios:
+        row = loads.load[scenario]
+        for resource in range(len(rise)):
+            rise[resource] = max(rise[resource], row[resource])
+    for resource in range(len(rise)):
+        rise[resource] = max(0.0, rise[resource] + volume * crossings[resource] - _level(loads, mode, resource))
+
+
+@inner
+def cost_rise(loads: Loads, mode: Mode, cost: np.ndarray, module: float, rise: np.ndarray) -> None:
+    """Turn each resource's ``rise`` into what it costs."""
+    for resource in range(len(rise) if module and mode.pricing != PLAIN else 0):
+        level = _level(loads, mode, resource)
+        before = _paid(loads, mode, module, resource, level)
+        rise[resource] = max(0.0, _paid(loads, mode, module, resource, level + rise[resource]) - before)
+    for resource in range(len(rise)):
+        rise[resource] *= cost[resource]
+
+
+@inner
+def pressure(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray) -> float:
+    """How far these loads set their resources' peaks: 0 if none does, and about 1 for each that does alone."""
+    found = 0.0
+    for resource in resources:
+        for scenario in scenarios:
+            if mode.pricing == SMOOTH:
+                found += loads.weight[scenario, resource] / loads.total[resource]
+            else:
+                found += loads.load[scenario, resource] >= loads.peak[resource]
+    return found
