@@ -1,0 +1,101 @@
+# The config, the jobs that it asks for, and where their files go.
+
+import os
+import sys
+from contextlib import contextmanager
+from functools import cache
+
+from sparecap.errors import InputError
+from sparecap.stages.records import canonical
+from sparecap.study.config import Config, read_layer
+from sparecap.study.jobs import BatchKey, Jobs
+from sparecap.study.resources import needs
+from sparecap.study.software import software
+
+NETWORK = "results/networks/{network}"
+PARSED = NETWORK + "/parsed"
+CUTS = NETWORK + "/cuts"
+MAPPING = NETWORK + "/mappings/{mapping}"
+ROUTES = NETWORK + "/routes/{routes}"
+STUDY = "results/studies/{study}"
+BATCH = STUDY + "/plans/{network}/batch-{batch}.json"
+AUDIT = STUDY + "/audits/{network}/batch-{batch}"
+TABLES = ("plans", "networks", "timings")
+
+
+wildcard_constraints:
+    **dict.fromkeys(["network", "mapping", "routes", "study", "batch"], r"[\w-]+"),
+
+
+@contextmanager
+def plain_errors():
+    """Show bad input as one message, without Snakemake's traceback."""
+    try:
+        yield
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def config_layers():
+    """The user's config, weakest first. Files are read again, since Snakemake's reader lets a repeated key pass."""
+    if not workflow.modifier.is_main_snakefile():
+        return [("the module's config", config)]
+    files = [*filter(os.path.exists, ["config.yaml"]), *workflow.overwrite_configfiles]
+    return [*map(read_layer, files), ("--config", dict(workflow.config_settings.config))]
+
+
+with plain_errors():
+    CONFIG = Config(config_layers())
+    JOBS = Jobs(CONFIG)
+
+
+def stage(name, flags):
+    """The shell command of a stage. With `exec` its parent is Snakemake, whose death it can then notice."""
+    return f"exec {{sys.executable:q}} -P -m sparecap.stages.{name} {flags} 2> {{log:q}}"
+
+
+@cache
+def software_of(name):
+    return canonical(software(name))
+
+
+def resources_for(work=None):
+    """A rule's memory and run time. `work` gives the tasks of a job, to be estimated on its input `network`."""
+
+    def needed(wildcards, input, attempt):
+        if work is None:
+            return needs(attempt)
+        return needs(attempt, str(input.network), [task.settings for task in work(wildcards)])
+
+    return {
+        "mem_mb": lambda wildcards, input, attempt: needed(wildcards, input, attempt).mem_mb,
+        "runtime": lambda wildcards, input, attempt: needed(wildcards, input, attempt).runtime,
+    }
+
+
+def batch_of(wildcards):
+    return JOBS.batches[BatchKey(wildcards.study, wildcards.network, wildcards.batch)]
+
+
+def built_on(pattern, step, wildcards, tasks):
+    """The folders of the `step` (mapping or routes) that `tasks` build on."""
+    names = sorted({getattr(task, step) for task in tasks} - {None})
+    return expand(pattern, network=wildcards.network, **{step: names})
+
+
+def per_batch(pattern, studies):
+    return [pattern.format(**key._asdict()) for key in JOBS.batches_of(studies)]
+
+
+def studies_in(wildcards):
+    """The job's one study, or all that are run for a job without that wildcard."""
+    return [wildcards.study] if "study" in wildcards.keys() else CONFIG.run
+
+
+def everything(studies, folder):
+    """What a target asks for: not just the page, so that whatever is deleted on the way to it is made again."""
+    tables = [f"{folder}/{table}.parquet" for table in TABLES]
+    networks = expand([PARSED, CUTS], network=JOBS.networks_of(studies))
+    batches = per_batch(BATCH, studies) + per_batch(AUDIT, studies)
+    return [f"{folder}/report.html", f"{folder}/tables", f"{folder}/figures", *tables, *networks, *batches]

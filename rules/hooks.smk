@@ -1,0 +1,29 @@
+# What happens before and after the jobs. In a `module` the importing workflow's own hooks and lock apply.
+
+import time
+
+from sparecap.study.supervision import drop_broken_batches, drop_plans, errors_in, hold_folder
+
+STARTED = time.time()
+
+if workflow.is_main_process and workflow.modifier.is_main_snakefile():
+    drop_broken_batches(per_batch(BATCH, CONFIG.studies))
+
+
+onstart:
+    with plain_errors():
+        hold_folder()
+    for job in workflow.dag.needrun_jobs():
+        if job.rule.name == "solve" and workflow.dag.reason(job).forced:
+            drop_plans(job.output[0], batch_of(job.wildcards))
+
+
+onsuccess:
+    for job in workflow.dag.finished_jobs:
+        if page := job.output.get("page"):
+            print(f"The report is {page}", file=sys.stderr)
+
+
+onerror:
+    logs = [path for job in workflow.dag.needrun_jobs() for path in job.log]
+    print("\nThese jobs failed:", *errors_in(sorted(logs), STARTED), sep="\n", file=sys.stderr)

@@ -1,0 +1,59 @@
+from sparecap.files import WORKFLOW_ROOT
+from sparecap.stages.records import file_digest
+
+PUBLISHED = {path: file_digest(path) for path in sorted(WORKFLOW_ROOT.glob("published/*.csv"))}
+
+
+def report_outputs(folder, category):
+    """The page, tables and figures, each with its caption for `snakemake --report`."""
+
+    def listed(path, kind, **more):
+        return report(path, caption=f"captions/{kind}.rst", category=category, subcategory=kind.title(), **more)
+
+    return {
+        "page": listed(f"{folder}/report.html", "page"),
+        "tables": listed(directory(f"{folder}/tables"), "tables", patterns=["{name}.csv"]),
+        "figures": listed(directory(f"{folder}/figures"), "figures", patterns=["{name}.svg"]),
+    }
+
+
+rule report:
+    """Write a study's page. This is the only stage that sees the papers' printed numbers."""
+    input:
+        plans=f"{STUDY}/plans.parquet",
+        networks=f"{STUDY}/networks.parquet",
+        published=list(PUBLISHED),
+    output:
+        **report_outputs(STUDY, "{study}"),
+    log:
+        "results/logs/report/{study}.log",
+    benchmark:
+        "results/benchmarks/report/{study}.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        **resources_for(),
+    params:
+        settings=lambda wildcards: canonical({"titles": [(name, CONFIG.title(name)) for name in studies_in(wildcards)]}),
+        published=canonical(list(PUBLISHED.values())),
+        software=software_of("report"),
+    shell:
+        stage(
+            "report",
+            "--plans {input.plans:q} --networks {input.networks:q} --published {input.published:q}"
+            " --settings {params.settings:q} --page {output.page:q} --tables {output.tables:q}"
+            " --figures {output.figures:q}",
+        )
+
+
+use rule report as report_all with:
+    input:
+        plans="results/plans.parquet",
+        networks="results/networks.parquet",
+        published=list(PUBLISHED),
+    output:
+        **report_outputs("results", "All studies"),
+    log:
+        "results/logs/report/all.log",
+    benchmark:
+        "results/benchmarks/report/all.tsv"

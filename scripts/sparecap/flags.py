@@ -1,0 +1,33 @@
+"""Command-line flags made from the fields of a model, so that the CLI, the config and the API share their words."""
+
+import argparse
+from typing import Any, Literal, get_args, get_origin
+
+from sparecap.validation import Strict
+
+
+def add_flags(parser: argparse.ArgumentParser, model: type[Strict], title: str) -> None:
+    """Give ``parser`` a flag for each field. Values stay text: the model converts them, and words the errors."""
+    group = parser.add_argument_group(title)
+    for name, field in model.model_fields.items():
+        text = (field.description or "").replace("%", "%%")
+        flag = f"--{name.replace('_', '-')}"
+        if field.annotation is bool:
+            action = argparse.BooleanOptionalAction if field.default else "store_true"
+            group.add_argument(flag, action=action, default=argparse.SUPPRESS, help=text)
+        else:
+            text += "" if field.default is None else f" (default: {field.default})"
+            group.add_argument(flag, metavar=_placeholder(field.annotation), default=argparse.SUPPRESS, help=text)
+
+
+def given(arguments: argparse.Namespace, model: type[Strict]) -> dict[str, Any]:
+    """The fields of ``model`` that the user gave a flag for."""
+    return {name: value for name, value in vars(arguments).items() if name in model.model_fields}
+
+
+def _placeholder(annotation: Any) -> str:
+    if get_origin(annotation) is Literal:
+        return "{" + ",".join(get_args(annotation)) + "}"
+    if get_args(annotation):
+        return _placeholder(get_args(annotation)[0])
+    return {"Path": "FILE", "int": "N", "float": "NUMBER"}.get(annotation.__name__, "NAME")

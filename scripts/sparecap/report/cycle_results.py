@@ -1,0 +1,94 @@
+"""Aggregate the rounds of p-cycle simulations, and judge the claims of Feng et al. by them."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from scipy import stats
+
+CONFIDENCE = 0.95
+_KEYS = ["network", "traffic", "method", "point", "metric"]
+_SAVING_NETWORKS, _SAVING = ("smallnet", "cost239", "baran47"), (16, 25)
+_HIGH_LOAD = {"smallnet": 32, "cost239": 30}
+_ARPANET_REDUNDANCY, _ABOUT, _MOST_CROSS_CONNECTS = 259, 0.1, 6
+
+_Claim = tuple[str, str, str, bool]
+
+
+def aggregate_rounds(rounds: pd.DataFrame) -> pd.DataFrame:
+    """From the results or the timings of many rounds, a row per network, traffic, method, point and metric.
+
+    It has the number of ``rounds``, the ``mean``, the ``max``, and the ends ``low`` and ``high`` of Student's 95%
+    interval for the mean, which are NaN for a single round.
+    """
+    table = rounds.groupby(_KEYS)["value"].agg(rounds="count", mean="mean", max="max", error="sem").reset_index()
+    margin = table.pop("error") * stats.t.ppf((1 + CONFIDENCE) / 2, table["rounds"] - 1)
+    return table.assign(low=table["mean"] - margin, high=table["mean"] + margin)
+
+
+def judge_claims(summary: pd.DataFrame) -> pd.DataFrame:
+    """A row of ``claim``, ``network``, ``ours`` (in words) and ``holds`` for each claim that ``summary`` bears on.
+
+    ``summary`` comes from :func:`aggregate_rounds`. The verdicts rest on its means.
+    """
+    rows: list[_Claim] = []
+    for network in summary["network"].unique():
+        own = summary[summary["network"] == network]
+        for judge in (_optimum, _saving, _rejects, _arpanet):
+            rows += judge(network, own)
+    return pd.DataFrame(rows, columns=["claim", "network", "ours", "holds"])
+
+
+def _by_method(summary: pd.DataFrame, traffic: str, metric: str, *methods: str, value: str = "mean") -> pd.DataFrame:
+    """A column for each of ``methods``, and a row for each point at which all of them were measured."""
+    rows = summary[(summary["traffic"] == traffic) & (summary["metric"] == metric)]
+    return rows.pivot(index="point", columns="method", values=value).reindex(columns=list(methods)).dropna()
+
+
+def _optimum(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
+    table = _by_method(summary, "incremental", "redundancy", "exact", "sppp", "sfpp")
+    if len(table):
+        exact, sppp, sfpp = table.iloc[-1]
+        ours = f"{exact:.0f}% against {sppp:.0f}% and {sfpp:.0f}% at {table.index[-1]:g} connections"
+        holds = bool((table["exact"] <= table.min(axis=1)).all())
+        yield "The static optimum needs no more than SPPP or SFPP", network, ours, holds
+
+
+def _saving(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
+    spare = _by_method(summary, "incremental", "spare_channels", "sppp", "sfpp")
+    if network not in _SAVING_NETWORKS or spare.empty:
+        return
+    saving = 100 * (1 - spare["sfpp"] / spare["sppp"])
+    ours = f"{saving.min():.1f}% to {saving.max():.1f}%, over {spare.index[0]:g} to {spare.index[-1]:g} connections"
+    claim = f"SFPP saves {_SAVING[0]}-{_SAVING[1]}% over SPPP under incremental traffic"
+    yield claim, network, ours, bool(saving.round().between(*_SAVING).all())
+    efficiency = _by_method(summary, "incremental", "cycle_efficiency", "sppp", "sfpp")
+    sppp, sfpp = efficiency.iloc[-1]
+    ours = f"{sfpp:.2f} against {sppp:.2f} at {efficiency.index[-1]:g} connections"
+    yield "SFPP's cycles are more efficient than SPPP's", network, ours, bool(sfpp > sppp)
+
+
+def _rejects(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
+    """Low load is the lowest at which anything is rejected; high load, the highest above the paper's crossover."""
+    ratios = _by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp")
+    ratios, crossover = ratios[ratios.any(axis=1)], _HIGH_LOAD.get(network, float("inf"))
+    for load, (sppp, sfpp) in ratios[ratios.index <= crossover].head(1).iterrows():
+        ours = f"{sppp:.2%} against {sfpp:.2%} at {load:g} erlangs"
+        yield "SPPP rejects less than SFPP at low load", network, ours, bool(sppp < sfpp)
+    for load, (sppp, sfpp) in ratios[ratios.index > crossover].tail(1).iterrows():
+        ours = f"{sfpp:.2%} against {sppp:.2%} at {load:g} erlangs"
+        yield f"SFPP rejects less than SPPP above {crossover:g} erlangs", network, ours, bool(sfpp < sppp)
+
+
+def _arpanet(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
+    switches = _by_method(summary, "incremental", "xc_max_signalled", "sppp", value="max")["sppp"]
+    if network != "arpanet" or switches.empty:
+        return
+    protected = _by_method(summary, "incremental", "protection_ratio", "sppp")["sppp"].min()
+    yield "SPPP protects against 100% of double cuts", network, f"{protected:.4g}%", bool(protected == 100)
+    redundancy = _by_method(summary, "incremental", "redundancy", "sppp")["sppp"]
+    ours = f"{redundancy.iloc[-1]:.0f}% at {redundancy.index[-1]:g} connections"
+    near = abs(redundancy.iloc[-1] / _ARPANET_REDUNDANCY - 1) <= _ABOUT
+    yield f"SPPP needs about {_ARPANET_REDUNDANCY}% redundancy (within {_ABOUT:.0%})", network, ours, bool(near)
+    ours = f"{switches.max():g} for a pair of working units, the most that the switching rule allows"
+    claim = f"SPPP sets at most {_MOST_CROSS_CONNECTS} cross-connects"
+    yield claim, network, ours, bool(switches.max() <= _MOST_CROSS_CONNECTS)

@@ -1,0 +1,24 @@
+"""The style that all figures share, and their file form."""
+
+from contextlib import AbstractContextManager
+from io import BytesIO
+from typing import Any
+
+import matplotlib
+import seaborn as sns
+from matplotlib.figure import Figure
+
+COLOURS = sns.color_palette("colorblind")
+
+
+def figure_style() -> AbstractContextManager[Any]:
+    """Names are never read as mathematics, the viewer's fonts draw them, and the same figure gives the same bytes."""
+    own = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "sparecap", "font.size": 9}
+    return matplotlib.rc_context(sns.axes_style("whitegrid") | own)
+
+
+def as_svg(figure: Figure) -> bytes:
+    """The content of an SVG file."""
+    buffer = BytesIO()
+    figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()

@@ -1,0 +1,80 @@
+"""Stage 7: gather the audited plans, their networks and their timings into three tidy tables."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sparecap.errors import InputError
+from sparecap.files import read_json, read_table, write_table
+from sparecap.stages.batches import timing_file
+from sparecap.stages.job import Json, log, run_stage
+from sparecap.stages.records import canonical, unseal
+
+_KEYS = ("study", "network", "plan")
+_TIMINGS = ("seconds", "cpu_seconds", "threads")
+
+
+def collect(audits: list[Path], cuts: list[Path], plans: Path, networks: Path, timings: Path) -> None:
+    """Write a row per study and plan to ``plans`` and to ``timings``, and a row per network to ``networks``."""
+    network_rows = {folder.parent.as_posix(): _network_row(folder) for folder in cuts}
+    rows = []
+    for audit in audits:
+        record = unseal(audit)
+        network = network_rows[Path(record["network"]).parent.as_posix()]
+        for passed in read_table(audit / "passed.parquet").itertuples():
+            rows.append(_plan_row(record["study"], network, Path(passed.folder), passed.sha256))
+    write_table(pd.DataFrame(rows), plans)
+    write_table(pd.DataFrame(network_rows.values()), networks)
+    write_table(pd.DataFrame(map(_timing_row, rows)), timings)
+    log.info(f"{len(rows)} plans of {len(network_rows)} networks")
+
+
+def _network_row(cuts: Path) -> Json:
+    parsed = unseal(cuts.with_name("parsed"))
+    return unseal(cuts)["facts"] | {
+        "source": parsed["source"],
+        "options": canonical(parsed["options"]),
+        "input_sha256": canonical(parsed["inputs"]),
+        "parser_packages": canonical(parsed["packages"]),
+        "network_folder": cuts.parent.as_posix(),
+    }
+
+
+def _plan_row(study: str, network: Json, folder: Path, sha256: str) -> Json:
+    record, summary = unseal(folder, sha256), read_json(folder / "summary.json")
+    row = {"study": study, "network": network["network"], "provenance": network["provenance"], "plan": folder.name}
+    row |= summary["settings"]
+    for key, value in summary.items():
+        if key not in ("format", "network", "provenance", "settings", "notes"):
+            row[_column(key, summary["settings"])] = _cell(value)
+    return row | {
+        "notes": summary.get("notes", []),
+        "folder": folder.as_posix(),
+        "network_folder": network["network_folder"],
+        "sha256": sha256,
+        "input_sha256": network["input_sha256"],
+        "code_sha256": record["code"],
+        "packages": canonical(record["packages"]),
+    }
+
+
+def _column(key: str, settings: Json) -> str:
+    """A setting keeps its name; a value of the summary that shares it gives way."""
+    return "working_capacity" if key == "working" else f"summary_{key}" if key in settings else key
+
+
+def _cell(value: Any) -> Any:
+    return canonical(value) if isinstance(value, dict | list) else value
+
+
+def _timing_row(plan: Json) -> Json:
+    timing = {}
+    with suppress(InputError):  # A lost timing is a gap in this table, and no reason to solve again.
+        timing = read_json(timing_file(Path(plan["folder"])))
+    return {key: plan[key] for key in _KEYS} | {key: timing.get(key) for key in _TIMINGS}
+
+
+if __name__ == "__main__":
+    run_stage(collect)

@@ -1,0 +1,76 @@
+"""Run a stage's function as a job: its flags, its log, its errors and its end."""
+
+import argparse
+import inspect
+import json
+import logging
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from sparecap.errors import InputError
+
+ERROR_MARK = "error: "
+log = logging.getLogger("sparecap")
+Json = dict[str, Any]
+_FLAGS: dict[Any, Json] = {
+    Path: {"type": Path},
+    Path | None: {"type": Path, "nargs": "?"},
+    list[Path]: {"type": Path, "nargs": "*"},
+    Json: {"type": json.loads},
+    int: {"type": int},
+}
+
+
+def run_stage(stage: Callable[..., None]) -> None:
+    """Call ``stage`` with a flag for each of its parameters.
+
+    All output goes to standard error, which the rule sends to the job's log. Notes and errors go to standard output
+    as well, which is the user's terminal: they are seen even when the log cannot be written.
+    """
+    _end_with_parent()
+    parser = argparse.ArgumentParser(description=stage.__doc__)
+    for name, parameter in inspect.signature(stage).parameters.items():
+        parser.add_argument(f"--{name}", required=True, **_FLAGS[parameter.annotation])
+    arguments = vars(parser.parse_args())
+    _start_logging()
+    try:
+        stage(**arguments)
+    except Exception as error:
+        log.error(ERROR_MARK + explain(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def explain(error: Exception) -> str:
+    """The message for an ``error``. The traceback of a bug goes to the log."""
+    if isinstance(error, InputError | OSError):
+        return str(error)
+    log.info("".join(traceback.format_exception(error)))
+    return f"{type(error).__name__}: {error}"
+
+
+def _start_logging() -> None:
+    terminal = logging.StreamHandler(open(os.dup(1), "w", errors="backslashreplace"))  # noqa: SIM115
+    terminal.setLevel(logging.WARNING)
+    os.dup2(2, 1)
+    logging.raiseExceptions = False
+    log.addHandler(terminal)
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+
+
+def _end_with_parent() -> None:
+    """Stop when Snakemake is killed, so that this job cannot write over the files of the next run."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,54 @@
+"""Sealed folders. A ``record.json`` says how a folder was made, and holds the SHA-256 of every file in it."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from sparecap.errors import InputError
+from sparecap.files import read_json, write_json
+
+RECORD = "record.json"
+
+
+def canonical(content: Any) -> str:
+    """JSON that is the same for equal ``content``."""
+    return json.dumps(content, sort_keys=True)
+
+
+def digest(content: Any) -> str:
+    """The SHA-256 of JSON ``content``."""
+    return hashlib.sha256(canonical(content).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+
+
+def seal(folder: Path, **facts: Any) -> dict[str, Any]:
+    """Write and return the record of ``folder``: the ``facts``, its ``files``, and a ``sha256`` over both."""
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*") if path.is_file())
+    record = {**facts, "files": {name: file_digest(folder / name) for name in names if name != RECORD}}
+    record["sha256"] = digest(record)
+    write_json(record, folder / RECORD)
+    return record
+
+
+def unseal(folder: Path, sha256: str | None = None) -> dict[str, Any]:
+    """The record of ``folder``, provided that nothing has changed since it was sealed (as ``sha256``, if given)."""
+    try:
+        record = read_json(folder / RECORD, ("files", "sha256"))
+        actual = digest({key: value for key, value in record.items() if key != "sha256"})
+        if actual != record["sha256"] or sha256 not in (None, actual):
+            raise InputError(f"{folder / RECORD}: changed since it was written")
+        for name, expected in record["files"].items():
+            if file_digest(folder / name) != expected:
+                raise InputError(f"{folder / name}: damaged, or changed since it was written")
+    except InputError as error:
+        raise InputError(f"{error}. Delete the folder {folder} and run again.") from None
+    return record

@@ -1,0 +1,71 @@
+"""Stage 5: solve a batch of plans for one network in one process, keeping those that are up to date."""
+
+import shutil
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from sparecap.errors import InputError
+from sparecap.files import read_table, write_json
+from sparecap.network.store import read_network
+from sparecap.plans import write_plan
+from sparecap.schemes.planning import solve_plan
+from sparecap.settings import Settings
+from sparecap.stages.batches import timing_file, write_batch
+from sparecap.stages.job import Json, explain, log, run_stage
+from sparecap.stages.records import digest, seal, unseal
+
+
+def solve(
+    network: Path, mappings: list[Path], routes: list[Path], tasks: Json, software: Json, threads: int, out: Path
+) -> None:
+    """Make a plan beside ``out`` for each of ``tasks``, and list them in ``out``. One that fails stops no other."""
+    mapping_named, routes_named = ({path.name: path for path in paths} for paths in (mappings, routes))
+    plans, failures = {}, []
+    for label, task in tasks.items():
+        folder, settings = out.with_name(label), Settings.checked(task["settings"])
+        inputs = {"network": network, "routes": routes_named[task["routes"]]}
+        if task["mapping"]:
+            inputs["mapping"] = mapping_named[task["mapping"]]
+        origin = {
+            "inputs": {name: digest(unseal(path)["files"]) for name, path in inputs.items()},
+            "settings": settings.model_dump(),
+            **software,
+        }
+        try:
+            plans[folder] = _kept(folder, origin) or _solved(folder, origin, inputs, settings, threads)
+        except Exception as error:
+            failures.append(f"{folder}: {explain(error)}")
+    if failures:
+        raise InputError("\n".join(failures))
+    write_batch(plans, out)
+
+
+def _kept(folder: Path, origin: Json) -> str | None:
+    """The SHA-256 of the plan in ``folder``, if it is whole and was made from the same ``origin``."""
+    with suppress(InputError):
+        record = unseal(folder)
+        if {key: record.get(key) for key in origin} == origin:
+            log.info(f"kept {folder.name}")
+            return record["sha256"]
+    return None
+
+
+def _solved(folder: Path, origin: Json, inputs: dict[str, Path], settings: Settings, threads: int) -> str:
+    log.info(f"solving {folder.name}")
+    shutil.rmtree(folder, ignore_errors=True)
+    network, working = read_network(inputs["network"]), read_table(inputs["routes"] / "routes.parquet")
+    mapping = read_table(inputs["mapping"] / "mapping.parquet") if "mapping" in inputs else None
+    wall, cpu = time.perf_counter(), time.process_time()
+    plan = solve_plan(network, settings, mapping, working, threads)
+    timing = {"seconds": time.perf_counter() - wall, "cpu_seconds": time.process_time() - cpu, "threads": threads}
+    write_json(timing, timing_file(folder))
+    write_plan(plan, folder)
+    for note in plan.summary.get("notes", ()):
+        log.warning(f"note: {network.name}, {folder.name}: {note}")
+    log.info(f"{plan!r} in {timing['seconds']:.2f} s")
+    return seal(folder, **origin)["sha256"]
+
+
+if __name__ == "__main__":
+    run_stage(solve)

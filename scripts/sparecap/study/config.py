@@ -1,0 +1,143 @@
+"""The workflow's config: its model, and how the bundled defaults and the user's files combine."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import ConfigDict, Field, create_model, field_validator, model_validator
+
+from sparecap.errors import InputError, suggestion
+from sparecap.files import WORKFLOW_ROOT
+from sparecap.network.options import ReadOptions
+from sparecap.network.sources import input_files
+from sparecap.network.text import read_yaml
+from sparecap.settings import Settings
+from sparecap.validation import Strict
+
+BUNDLED = WORKFLOW_ROOT / "config"
+STUDY_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+
+
+class NetworkEntry(ReadOptions):
+    """A network of a study: its ``source`` alone, or with a ``name`` and options for reading it."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    source: str
+    name: str | None = Field(None, min_length=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _source_alone(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping) else {"source": given}
+
+    @model_validator(mode="after")
+    def _files_exist(self) -> Self:
+        input_files(self.source, self.options())
+        return self
+
+    def options(self) -> dict[str, Any]:
+        """The keywords for ``load_network`` that differ from its defaults."""
+        return self.model_dump(mode="json", exclude_defaults=True, include=set(ReadOptions.model_fields))
+
+
+class _Networks(Strict):
+    networks: list[NetworkEntry] = Field([], min_length=1)
+
+
+# Both take their keys from Settings, but not its rules on combinations: those apply once a plan is complete.
+_typed: dict[str, Any] = {name: (field.annotation, field) for name, field in Settings.model_fields.items()}
+_untyped: dict[str, Any] = dict.fromkeys(Settings.model_fields, (Any, None))
+Defaults: Any = create_model("Defaults", __base__=Strict, **_typed)
+Grid: Any = create_model("Grid", __base__=_Networks, **_untyped)
+
+
+class Study(_Networks):
+    """Networks, and the grids of settings to plan them with. A grid may have networks of its own."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    title: str = ""
+    grids: list[Grid] = Field([Grid()], min_length=1)
+
+    @model_validator(mode="after")
+    def _every_grid_has_networks(self) -> Self:
+        if not self.networks and not all(grid.networks for grid in self.grids):
+            raise ValueError("the key 'networks' is required, in the study or in each of its grids")
+        return self
+
+    def plans(self, defaults: Mapping[str, Any], where: str) -> Iterator[tuple[NetworkEntry, Settings]]:
+        """Every network with every combination of settings. ``where`` starts the message about a bad one."""
+        for index, grid in enumerate(self.grids):
+            place = f"{where}grids.{index}"
+            given = grid.model_dump(exclude_unset=True, exclude={"networks"})
+            axes = {key: values if isinstance(values, list) else [values] for key, values in given.items()}
+            if empty := [key for key, values in axes.items() if not values]:
+                raise InputError(f"{place}: {empty[0]}: the list is empty")
+            points = [{**defaults, **dict(zip(axes, values, strict=True))} for values in product(*axes.values())]
+            yield from product(grid.networks or self.networks, [Settings.checked(point, place) for point in points])
+
+
+class Layer(Strict):
+    """One config file. Only the keys that it gives count; ``config/config.yaml`` gives the defaults."""
+
+    run: list[str] = Field([], min_length=1)
+    studies: dict[str, Study] = Field({})
+    settings: Defaults = Defaults()
+    threads: int = Field(1, ge=1)
+    batch_size: int = Field(1, ge=1, le=100)
+
+    @field_validator("run", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return [str(name) for name in (given if isinstance(given, list) else [given])]
+
+    @field_validator("studies", mode="before")
+    @classmethod
+    def _names_are_targets(cls, given: Any) -> Any:
+        taken = {"all", "collect_all", "report_all", *(path.stem for path in (WORKFLOW_ROOT / "rules").glob("*.smk"))}
+        for name in given if isinstance(given, Mapping) else ():
+            if not re.fullmatch(STUDY_NAME, str(name)):
+                raise ValueError(f"{name!r} cannot name a target: use up to 64 letters, digits, '-' and '_'")
+            if name in taken:
+                raise ValueError(f"{name!r} is the name of a rule; give the study another")
+        return given
+
+
+class Config:
+    """The bundled defaults and studies, under the user's ``layers``: pairs of a file's name and its content."""
+
+    def __init__(self, layers: list[tuple[str, Any]]) -> None:
+        files = {path.stem: path for path in sorted(BUNDLED.glob("studies/*.yaml"))}
+        bundled = {name: (Study.checked(read_yaml(path), str(path)), f"{path}: ") for name, path in files.items()}
+        self.studies: dict[str, tuple[Study, str]] = bundled
+        self.settings: dict[str, Any] = {}
+        chosen: dict[str, Any] = {}
+        for where, content in [read_layer(BUNDLED / "config.yaml"), *layers]:
+            layer = Layer.checked({} if content is None else content, where)
+            if layer.studies:
+                own = {name: (study, f"{where}: studies.{name}.") for name, study in layer.studies.items()}
+                self.studies, chosen["run"] = bundled | own, list(own)
+            if unknown := [name for name in layer.run if name not in self.studies]:
+                raise InputError(f"{where}: run: unknown study {unknown[0]!r}. {suggestion(unknown[0], self.studies)}")
+            self.settings |= layer.settings.model_dump(exclude_unset=True)
+            chosen |= {key: getattr(layer, key) for key in layer.model_fields_set}
+        self.run: list[str] = list(dict.fromkeys(chosen["run"]))
+        self.threads: int = chosen["threads"]
+        self.batch_size: int = chosen["batch_size"]
+
+    def plans(self, name: str) -> list[tuple[NetworkEntry, Settings]]:
+        """The plans of the named study, each once."""
+        study, where = self.studies[name]
+        return list(dict.fromkeys(study.plans(self.settings, where)))
+
+    def title(self, name: str) -> str:
+        """The heading of the named study."""
+        return self.studies[name][0].title or name
+
+
+def read_layer(path: str | Path) -> tuple[str, Any]:
+    """A config file, as :class:`Config` takes it."""
+    return str(path), read_yaml(path)

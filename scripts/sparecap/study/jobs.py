@@ -1,0 +1,115 @@
+"""Turn a config into jobs. Each kind of job is a dict from its wildcards to what its stage is told.
+
+Names come from content (a slug and a hash), so that a change to one entry of the config moves no other's files.
+"""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sparecap.errors import InputError
+from sparecap.network.sources import TOPOHUB, bundled_names, input_files, locate
+from sparecap.settings import Settings
+from sparecap.stages.records import digest, file_digest
+from sparecap.study.config import Config, NetworkEntry
+
+
+class Task(NamedTuple):
+    """Settings, with the names of the ``mapping`` (None for one layer) and the ``routes`` that they build on."""
+
+    settings: Settings
+    mapping: str | None = None
+    routes: str | None = None
+
+    def told(self) -> dict[str, Any]:
+        """What the stage needs to know."""
+        return self._asdict() | {"settings": self.settings.model_dump(exclude_defaults=True)}
+
+
+class BatchKey(NamedTuple):
+    """The wildcards of a solve job and of its audit."""
+
+    study: str
+    network: str
+    batch: str
+
+
+class Jobs:
+    """Every job that the config's studies need. Studies share their networks, mappings and routes."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.networks: dict[str, dict[str, Any]] = {}
+        self.mappings: dict[str, Task] = {}
+        self.routes: dict[str, Task] = {}
+        self.batches: dict[BatchKey, dict[str, Task]] = {}
+        for study in config.studies:
+            self._add_study(study)
+
+    def batches_of(self, studies: Iterable[str]) -> list[BatchKey]:
+        """The batches of ``studies``, in the config's order."""
+        return [key for study in studies for key in self.batches if key.study == study]
+
+    def networks_of(self, studies: Iterable[str]) -> list[str]:
+        """The networks of ``studies``, in the config's order."""
+        return list(dict.fromkeys(key.network for key in self.batches_of(studies)))
+
+    def _add_study(self, study: str) -> None:
+        plans: dict[NetworkEntry, list[Settings]] = {}
+        for entry, settings in self.config.plans(study):
+            plans.setdefault(entry, []).append(settings)
+        names = [_name(entry) for entry in plans]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"study {study!r}: two networks are called {repeated[0]!r}. Give each its own 'name'.")
+        size = self.config.batch_size
+        for entry, wanted in plans.items():
+            network = self._add_network(entry)
+            for index, settings in enumerate(wanted):
+                batch = self.batches.setdefault(BatchKey(study, network, str(index // size + 1)), {})
+                batch[_label(settings, "scheme", "failures", "layer", "solver")] = self._add_steps(settings)
+
+    def _add_network(self, entry: NetworkEntry) -> str:
+        name, options = _name(entry), entry.options()
+        told = {"name": name, "source": entry.source, "options": options}
+        as_bundled = name == entry.source and name in bundled_names() and not options
+        key = name if as_bundled else f"{_slug(name)}-{digest(told)[:8]}"
+        if key not in self.networks:
+            self.networks[key] = told | {"inputs": _input_digests(entry)}
+        return key
+
+    def _add_steps(self, settings: Settings) -> Task:
+        mapping = None
+        if settings.layer != "single":
+            mapping = _label(settings.for_mapping(), "top", "mapping", "failures")
+            self.mappings[mapping] = Task(settings.for_mapping())
+        routes = _label(settings.for_routing(), "layer", "failures", "metric", "working", after=mapping)
+        self.routes[routes] = Task(settings.for_routing(), mapping)
+        return Task(settings, mapping, routes)
+
+
+def _name(entry: NetworkEntry) -> str:
+    if entry.name:
+        return entry.name
+    path = locate(entry.source)
+    return path.resolve().name if path.is_dir() else path.stem
+
+
+def _input_digests(entry: NetworkEntry) -> dict[str, str]:
+    """The SHA-256 of each file that is read. Packaged files go by names that do not change with the installation."""
+    home = locate(entry.source)
+    packaged = entry.source.startswith(TOPOHUB) or entry.source in bundled_names()
+
+    def shown(file: Path) -> str:
+        return (file.relative_to(home.parent) if packaged and file.is_relative_to(home) else file).as_posix()
+
+    return {shown(file): file_digest(file) for file in input_files(entry.source, entry.options())}
+
+
+def _label(settings: Settings, *shown: str, after: str | None = None) -> str:
+    words = "-".join(_slug(getattr(settings, key)) for key in shown)
+    return f"{words}-{digest([settings.model_dump(exclude_defaults=True), after])[:10]}"
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", text)[:40].strip("-") or "unnamed"

@@ -1,0 +1,50 @@
+"""What the main Snakemake process does round the jobs: hold the folder, tidy batches, and gather the errors."""
+
+import fcntl
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from sparecap.errors import InputError
+from sparecap.stages.batches import read_batch
+from sparecap.stages.job import ERROR_MARK, log
+
+LOCK = Path(".snakemake", "sparecap.lock")
+
+
+def hold_folder() -> None:
+    """Refuse a second run in this folder. Unlike Snakemake's lock, this one ends with the process, however it dies."""
+    descriptor = os.open(LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"another run is at work in {Path.cwd()}. Wait for it, or use another folder.") from None
+    except OSError as error:
+        log.warning(f"{LOCK}: this file system has no locks ({error.strerror}). Start no second run in this folder.")
+
+
+def drop_broken_batches(batches: Iterable[str]) -> None:
+    """Delete each batch file that is damaged or lists a deleted plan, so that Snakemake makes it again."""
+    for batch in filter(os.path.exists, batches):
+        with suppress(InputError):
+            if all(folder.is_dir() for folder in read_batch(Path(batch))):
+                continue
+        Path(batch).unlink(missing_ok=True)
+
+
+def drop_plans(batch: str, labels: Iterable[str]) -> None:
+    """Delete the plans of a batch that the user forces, since its job would keep those that are up to date."""
+    for label in labels:
+        shutil.rmtree(Path(batch).with_name(label), ignore_errors=True)
+
+
+def errors_in(logs: Iterable[str], since: float) -> Iterator[str]:
+    """Each of the ``logs`` of unfinished jobs that was written after ``since``, with its errors or else its end."""
+    for path in map(Path, logs):
+        if path.is_file() and path.stat().st_mtime >= since:
+            lines = path.read_text(errors="replace").splitlines()
+            marked = [index for index, line in enumerate(lines) if line.startswith(ERROR_MARK)]
+            shown = lines[marked[-1] :] if marked else [*lines[-3:], "(no error was logged: killed, or a full disk?)"]
+            yield "\n    ".join([f"{path}:", *shown])
