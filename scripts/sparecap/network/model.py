@@ -32,7 +32,8 @@ class Network:
     """An undirected multigraph with its demands and, optionally, an IP layer on top.
 
     Attributes:
-        nodes: ``node``, and ``x``, ``y`` (NaN where unknown; longitude and latitude if ``geographic``).
+        nodes: ``node``, and ``x``, ``y`` (NaN where unknown; longitude and latitude if ``geographic``);
+            ``population`` too, if the input has any.
         links: ``link`` (id), ``source``, ``target``, ``length`` (NaN where unknown), and further numeric columns.
         demands: ``flow`` (id), ``source``, ``target``, ``volume`` (positive). One row per node pair at most.
         pinned: ``flow``, and ``links``: the working route that it must take, from its source.
@@ -42,6 +43,7 @@ class Network:
         mappings: supplied mappings: ``mapping`` (name), ``link`` (IP), ``role``, ``fibres`` (from the link's source).
         provenance: ``exact``, ``public``, ``completed``, ``stand-in``, ``synthetic`` or ``user``.
         notes: what reading changed or assumed, in words for the user.
+        description: one line on what the network is.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Network:
     provenance: str = "user"
     geographic: bool = False
     notes: tuple[str, ...] = ()
+    description: str = ""
 
     def __repr__(self) -> str:
         return f"<Network {self.name}: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands>"
@@ -92,6 +95,7 @@ class Network:
         if column == "unit":
             return np.ones(len(self.links))
         numeric = ["unit", *(name for name in self.links if name not in ("link", "source", "target"))]
+        column = column if column in numeric or column.lower() not in numeric else column.lower()
         if column not in numeric:
             raise InputError(f"{self.name}: the links have no column {column!r}. {suggestion(column, numeric)}")
         values = self.links[column].to_numpy(float)

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from sparecap.validation import Strict
 
 TABLE_OPTIONS = ("nodes", "demands", "srlgs", "pinned", "top_links", "top_demands", "mappings")
-"""The options that name a file, each with a table that takes the place of the network's own."""
+"""The options that name a file, each with a table that replaces the network's own; ``nodes`` only updates it."""
 
 
 class ReadOptions(Strict):

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,7 @@ def input_files(source: str | Path, options: ReadOptions | Mapping[str, Any] | N
     elif is_stored(path):
         own = [path / STORED_FILE, *sorted(path.glob("[!.]*.parquet"))]
     else:
-        own = [*path.glob(FACTS_FILE), *(file for file in table_files(path) if table_titled(file.stem))]
+        own = [*path.glob(FACTS_FILE), *table_files(path)]
     given = ReadOptions.checked(options or {}).files().values()
     if missing := [f"{file}: no such file" for file in given if not os.path.isfile(file)]:
         raise InputError("\n".join(missing))
@@ -67,9 +68,9 @@ def locate(source: str | Path) -> Path:
         return path
     if path.suffix or len(path.parts) > 1:
         beside = sorted(os.listdir(path.parent)) if os.access(f"{path.parent}/", os.R_OK) else []
-        known = [str(path.with_name(name)) for name in beside if not name.startswith(".")]
-        known += [name for name in _topohub_files() if name == f"{TOPOHUB}{source}"]
-        raise InputError(f"{source}: no such file or folder. {suggestion(source, known)}".strip())
+        near = [name for name in _topohub_files() if name == f"{TOPOHUB}{source}"]
+        near += [str(path.with_name(name)) for name in get_close_matches(path.name, beside)]
+        raise InputError(f"{source}: no such file or folder." + (f" Did you mean {near[0]!r}?" if near else ""))
     public = [name for name in _topohub_files() if name.lower().endswith(f"/{str(source).lower()}")]
     nearest = f"Did you mean {public[0]!r}?" if public else suggestion(source, bundled_names())
     raise InputError(f"unknown network {str(source)!r}: not a file, a folder or a bundled name. {nearest}")
@@ -97,7 +98,9 @@ def _topohub_file(source: str) -> Path:
     if source not in files:
         last = re.split("[:/]", source)[-1].lower()
         alike = [name for name in files if name.lower().endswith(f"/{last}")]
-        raise InputError(f"unknown network {source!r}. {suggestion(source, alike or files)}")
+        raise InputError(
+            f"unknown network {source!r}. " + (f"Did you mean {alike[0]!r}?" if alike else suggestion(source, files))
+        )
     return files[source]
 
 

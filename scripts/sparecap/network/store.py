@@ -13,7 +13,8 @@ def write_network(network: Network, folder: str | Path) -> None:
     """Store ``network`` in ``folder``. ``network.json`` is written last."""
     for table in COLUMNS:
         write_table(getattr(network, table), Path(folder, f"{table}.parquet"))
-    write_json({"format": FORMAT} | {fact: getattr(network, fact) for fact in _FACTS}, Path(folder, "network.json"))
+    facts = {fact: getattr(network, fact) for fact in (*_FACTS, "description")}
+    write_json({"format": FORMAT} | facts, Path(folder, "network.json"))
 
 
 def read_network(folder: str | Path) -> Network:
@@ -27,5 +28,6 @@ def read_network(folder: str | Path) -> Network:
         provenance=facts["provenance"],
         geographic=facts["geographic"],
         notes=tuple(facts["notes"]),
+        description=facts.get("description", ""),
         **tables,
     )

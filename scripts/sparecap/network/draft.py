@@ -1,0 +1,143 @@
+"""What a reader found in the files, before any rule is applied. Every record knows its place, for messages."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sparecap.errors import InputError
+from sparecap.network.limits import LARGEST_NUMBER, MOST_PROBLEMS_SHOWN
+
+SUPPLIED = "supplied"
+"""The name of a mapping that its file leaves unnamed."""
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f"), "") | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
+
+
+class Node(NamedTuple):
+    """A node. ``alias`` is another word by which tables may name it; ``kind`` is its equipment."""
+
+    place: str
+    name: str
+    x: float = math.nan
+    y: float = math.nan
+    population: float = math.nan
+    alias: str = ""
+    kind: str = ""
+
+
+class Link(NamedTuple):
+    """A link or a one-way arc, with its numeric columns. Arcs with the same ``twin`` are each other's reverse."""
+
+    place: str
+    source: str
+    target: str
+    values: dict[str, float]
+    id: str = ""
+    twin: str = ""
+
+
+class Demand(NamedTuple):
+    """A demand in one direction."""
+
+    place: str
+    source: str
+    target: str
+    volume: float
+    id: str = ""
+
+
+class Risk(NamedTuple):
+    """Members of a risk group: a text that lists ``links``, the link between ``ends``, or the link of a ``record``."""
+
+    place: str
+    srlg: str
+    links: str = ""
+    ends: tuple[str, str] | None = None
+    record: Link | None = None
+
+
+class Route(NamedTuple):
+    """The path of a flow or an IP link, which is named by its id (``owner``), its ``ends``, or the path's own ends.
+
+    ``path`` is a text that lists nodes or links; ``links`` is a text that lists links, or their ids.
+    """
+
+    place: str
+    owner: str = ""
+    ends: tuple[str, str] | None = None
+    path: str = ""
+    links: str | Sequence[str] = ""
+    mapping: str = SUPPLIED
+    role: str = "primary"
+
+
+@dataclass
+class Draft:
+    """A network as its files give it. ``directed`` and ``geographic`` are None where the files do not say."""
+
+    name: str
+    origin: str
+    nodes: list[Node] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    srlgs: list[Risk] = field(default_factory=list)
+    pinned: list[Route] = field(default_factory=list)
+    top_links: list[Link] = field(default_factory=list)
+    top_demands: list[Demand] = field(default_factory=list)
+    mappings: list[Route] = field(default_factory=list)
+    directed: bool | None = None
+    geographic: bool | None = None
+    provenance: str = "user"
+    description: str = ""
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def refuse(self, place: str, cause: str) -> None:
+        """Record an error, and go on so that the user gets all of them at once."""
+        self.problems.append(f"{place}: {cause}")
+
+    def note_all(self, what: str, cases: Sequence[str]) -> None:
+        """Note ``what`` happened to the ``cases``, if there are any, with their count and the first few."""
+        if cases:
+            self.notes.append(f"{what} ({len(cases):,}): {', '.join(cases[:5])}{', ...' if len(cases) > 5 else '.'}")
+
+    def number(self, value: object, place: str, what: str) -> float:
+        """A number as programs write it. NaN stands for none, and for one that was refused."""
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return math.nan
+        try:
+            number = float(str(value))
+        except ValueError:
+            self.refuse(place, f"the {what} {shown(value)} is not a number")
+            return math.nan
+        if abs(number) > LARGEST_NUMBER:
+            self.refuse(place, f"the {what} {shown(value)} is past the limit of {LARGEST_NUMBER:g}")
+            return math.nan
+        return number
+
+    def volume(self, value: object, place: str) -> float:
+        """The volume of a demand, which must be there."""
+        known = len(self.problems)
+        number = self.number(value, place, "volume")
+        if math.isnan(number) and len(self.problems) == known:
+            self.refuse(place, "the volume is missing")
+        return number
+
+    def check(self) -> None:
+        """Raise one error with all the problems so far."""
+        if problems := list(dict.fromkeys(self.problems)):
+            more = len(problems) - MOST_PROBLEMS_SHOWN
+            raise InputError("\n".join(problems[:MOST_PROBLEMS_SHOWN] + [f"... and {more:,} more"] * (more > 0)))
+
+
+def clean(value: object) -> str:
+    """A name without the spaces around it and without invisible marks, its accents composed."""
+    text = "" if value is None else str(value)
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
+
+
+def shown(value: object) -> str:
+    """A value in quotes for a message, cut short if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= 80 else text[:77] + "...")

@@ -1,0 +1,61 @@
+"""A grid of text cells, from a delimited file or a worksheet."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sparecap.errors import InputError
+from sparecap.network.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
+
+
+class Numeral(str):
+    """The text of a value that its file marks as a number, so that its decimal mark is known to be a point."""
+
+
+class Row(NamedTuple):
+    """The cells of a row, and its number in the file."""
+
+    number: int
+    cells: list[str]
+
+    def filled(self) -> int:
+        """How many cells are not empty."""
+        return len(self.cells) - self.cells.count("")
+
+
+class Sheet(NamedTuple):
+    """Rows of equal width, without empty rows and columns. ``origin`` names the file, and the worksheet if any."""
+
+    title: str
+    origin: str
+    rows: list[Row]
+    delimiter: str = ""
+
+    def place(self, row: Row) -> str:
+        """Where ``row`` is, for a message."""
+        return f"{self.origin}, row {row.number}"
+
+
+def make_sheet(title: str, origin: str, given: Iterable[Row], delimiter: str = "") -> Sheet:
+    """Collect ``given`` rows, within the limits."""
+    rows, width = [], 0
+    for row in given:
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+        if row.cells:
+            rows.append(row)
+            width = max(width, len(row.cells))
+        if row.number > MOST_ROWS or width > MOST_COLUMNS or width * len(rows) > MOST_CELLS:
+            raise InputError(
+                f"{origin}, row {row.number}: past the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
+                f"{MOST_CELLS:,} cells"
+            )
+    for row in rows:
+        row.cells.extend([""] * (width - len(row.cells)))
+    return Sheet(title, origin, without_empty_columns(rows), delimiter)
+
+
+def without_empty_columns(rows: list[Row]) -> list[Row]:
+    """``rows`` without the columns that are empty in all of them."""
+    width = len(rows[0].cells) if rows else 0
+    used = [column for column in range(width) if any(row.cells[column] for row in rows)]
+    return rows if len(used) == width else [Row(row.number, [row.cells[column] for column in used]) for row in rows]
