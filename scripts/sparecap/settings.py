@@ -1,6 +1,6 @@
 """The settings of one plan. The CLI's flags, a study's keys and the keywords of ``make_plan`` are these fields."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,6 +29,18 @@ class Settings(Strict):
     max_backups: int | None = Field(None, ge=1, le=100, description="the most backup routes that a flow may hold")
     cost: str = Field("unit", description="cost of a unit of capacity on a link: unit, length, or a column of links")
     module: float | None = Field(None, gt=0, description="capacity is bought in whole modules of this size")
+    cycle_method: Literal["static", "sppp", "sfpp"] = Field(
+        "static", description="p-cycles: design for all connections at once, or for one after another"
+    )
+    objective: Literal["spare", "peak"] = Field(
+        "spare", description="p-cycles: least spare capacity, or least total capacity on the fullest link"
+    )
+    capacity: Annotated[float, Field(gt=0)] | str | None = Field(
+        None,
+        union_mode="left_to_right",
+        description="p-cycles: the most capacity each way on a link: a number, or a column of links",
+    )
+    one_way: bool = Field(False, description="p-cycles: a demand runs from its source to its target only")
     effort: float = Field(1.0, gt=0, le=1e4, description="scales all search work: more is slower and better")
     orders: int = Field(64, ge=1, le=100_000, description="random flow orders that SSR tries")
     milp_solver: str = Field("HiGHS", description="HiGHS, CBC, or PuLP's name of another installed solver")
@@ -54,12 +66,25 @@ class Settings(Strict):
             "layer 'bottom' takes its working routes from the mapping, so working must be 'fixed'": self.layer
             == "bottom"
             and self.working == "joint",
-            "scheme 'p-cycle' needs layer 'single', and failures 'link' or 'dual'": self.scheme == "p-cycle"
-            and (layered or self.failures not in ("link", "dual")),
-        }
+        } | self._cycle_refusals()
         if causes := [cause for cause, applies in refused.items() if applies]:
             raise ValueError("; ".join(causes))
         return self
+
+    def _cycle_refusals(self) -> dict[str, bool]:
+        if self.scheme != "p-cycle":
+            given = self._only("cycle_method", "objective", "capacity", "one_way")
+            return {f"{key} needs scheme 'p-cycle'": given[key] != Settings.model_fields[key].default for key in given}
+        online = self.cycle_method != "static"
+        return {
+            "scheme 'p-cycle' needs layer 'single', and failures 'link' or 'dual'": self.layer != "single"
+            or self.failures not in ("link", "dual"),
+            "p-cycles protect links of given routes, so working must be 'fixed'": self.working == "joint",
+            "p-cycles keep the rest of a broken route in use, so there is no stub_release": self.stub_release,
+            "solver 'ssr' chooses backup routes, not p-cycles: use 'auto', 'search' or 'exact'": self.solver == "ssr",
+            f"cycle_method {self.cycle_method!r} needs failures 'dual', solver 'auto' and objective 'spare'": online
+            and (self.failures, self.solver, self.objective) != ("dual", "auto", "spare"),
+        }
 
     def for_mapping(self) -> "Settings":
         """These settings with defaults for all that the mapping stage ignores, so that plans can share a mapping."""

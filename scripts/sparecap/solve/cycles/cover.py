@@ -1,0 +1,93 @@
+"""How many copies of each cycle to buy: a covering model, as an LP and as a MILP.
+
+Against one cut this is the whole problem. Against two it is a relaxation.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pulp
+from scipy import sparse
+from scipy.optimize import linprog
+
+from sparecap.solve.cycles.model import UNLIMITED, Problem
+
+SLACK = 1e-6
+
+
+class Cover(NamedTuple):
+    """Buy ``copies`` with ``gives @ copies >= needs``, whose channels ``uses @ copies`` fit the problem's room."""
+
+    problem: Problem
+    uses: np.ndarray
+    gives: np.ndarray
+    needs: np.ndarray
+
+    def costs(self) -> np.ndarray:
+        """The price of one copy of each cycle."""
+        return self.problem.graph.price @ self.uses
+
+    def only(self, cycles: np.ndarray) -> "Cover":
+        """The same model with fewer cycles to choose from."""
+        return self._replace(uses=self.uses[:, cycles], gives=self.gives[:, cycles])
+
+
+class Relaxed(NamedTuple):
+    """The LP's solution, the dual ``prize`` of each need, the ``toll`` of each arc, and each cycle's reduced cost."""
+
+    cost: float
+    copies: np.ndarray
+    prize: np.ndarray
+    toll: np.ndarray
+    reduced: np.ndarray
+
+
+def relax(cover: Cover) -> Relaxed:
+    """Solve the LP. It may overdraw the room at a high price, so it always has a solution."""
+    price, room = cover.problem.graph.price, cover.problem.room
+    limited, cycles = np.flatnonzero(room < UNLIMITED // 2), cover.uses.shape[1]
+    gives, uses = sparse.csr_array(cover.gives, dtype=float), sparse.csr_array(cover.uses[limited], dtype=float)
+    # The solver's tolerances are absolute, so prices are brought near 1.
+    scale = price.mean() or 1.0
+    solved = linprog(
+        np.concatenate([cover.costs() / scale, np.full(len(limited), 10.0 * len(price))]),
+        sparse.block_array([[-gives, None], [uses, -sparse.eye_array(len(limited))]]),
+        np.concatenate([-cover.needs, room[limited]]),
+        options={"presolve": False},
+    )
+    if not solved.success:
+        raise RuntimeError(f"The p-cycle LP failed: {solved.message}")
+    duals, toll = -scale * solved.ineqlin.marginals, price.copy()
+    toll[limited] += duals[len(cover.needs) :]
+    reduced = scale * solved.lower.marginals[:cycles]
+    return Relaxed(scale * solved.fun, solved.x[:cycles], duals[: len(cover.needs)], toll, reduced)
+
+
+def integer_model(cover: Cover) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
+    """The MILP, and its variables: the copies of each cycle."""
+    model = pulp.LpProblem("p_cycle_cover")
+    copies = [model.add_variable(f"copies_{cycle:05}", 0, cat="Integer") for cycle in range(cover.uses.shape[1])]
+    model += pulp.LpAffineExpression(zip(copies, cover.costs().tolist(), strict=True))
+    for row, need in zip(cover.gives, cover.needs.tolist(), strict=True):
+        model += weighted(copies, row) >= need
+    for row, room in zip(cover.uses, cover.problem.room.tolist(), strict=True):
+        if room < UNLIMITED // 2 and row.any():
+            model += weighted(copies, row) <= room
+    return model, copies
+
+
+def weighted(variables: list[pulp.LpVariable], weights: np.ndarray) -> pulp.LpAffineExpression:
+    """The sum of ``variables`` times their whole ``weights``."""
+    return pulp.LpAffineExpression((variables[index], int(weights[index])) for index in np.flatnonzero(weights))
+
+
+def whole_values(variables: list[pulp.LpVariable]) -> np.ndarray:
+    """The values of solved integer ``variables``."""
+    return np.array([round(variable.varValue or 0) for variable in variables], np.int64)
+
+
+def rounded_up(problem: Problem, bound: float) -> float:
+    """A lower ``bound`` on the cost, raised to the next whole number if all prices are whole."""
+    whole = math.isfinite(bound) and not (problem.graph.price % 1).any()
+    return float(math.ceil(bound - SLACK - 1e-10 * bound)) if whole else bound
