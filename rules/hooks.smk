@@ -2,7 +2,7 @@
 
 import time
 
-from sparecap.study.supervision import drop_broken_batches, drop_plans, errors_in, hold_folder
+from sparecap.study.supervision import drop_broken_batches, drop_plans, errors_in, hold_folder, notes_in
 
 STARTED = time.time()
 
@@ -19,6 +19,8 @@ onstart:
 
 
 onsuccess:
+    for note in notes_in(sorted(path for job in workflow.dag.finished_jobs for path in job.log)):
+        print(note, file=sys.stderr)
     for job in workflow.dag.finished_jobs:
         if page := job.output.get("page"):
             print(f"The report is {page}", file=sys.stderr)

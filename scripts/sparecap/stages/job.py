@@ -16,6 +16,7 @@ from typing import Any
 from sparecap.errors import InputError
 
 ERROR_MARK = "error: "
+NOTE_MARK = "note: "
 log = logging.getLogger("sparecap")
 Json = dict[str, Any]
 _FLAGS: dict[Any, Json] = {

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sparecap.network.load import load_network
 from sparecap.network.store import write_network
-from sparecap.stages.job import Json, log, run_stage
+from sparecap.stages.job import NOTE_MARK, Json, log, run_stage
 from sparecap.stages.records import seal
 
 
@@ -13,7 +13,7 @@ def parse(settings: Json, software: Json, out: Path) -> None:
     """``settings`` has the network's ``name``, ``source`` and ``options``, and the SHA-256 of its ``inputs``."""
     network = replace(load_network(settings["source"], **settings["options"]), name=settings["name"])
     for note in network.notes:
-        log.warning(f"note: {network.name}: {note}")
+        log.warning(f"{NOTE_MARK}{network.name}: {note}")
     write_network(network, out)
     size = {"nodes": len(network.nodes), "links": len(network.links), "flows": len(network.demands)}
     seal(out, **settings, **software, size=size)

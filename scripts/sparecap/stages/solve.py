@@ -12,7 +12,7 @@ from sparecap.plans import write_plan
 from sparecap.schemes.planning import solve_plan
 from sparecap.settings import Settings
 from sparecap.stages.batches import timing_file, write_batch
-from sparecap.stages.job import Json, explain, log, run_stage
+from sparecap.stages.job import NOTE_MARK, Json, explain, log, run_stage
 from sparecap.stages.records import digest, seal, unseal
 
 
@@ -62,7 +62,7 @@ def _solved(folder: Path, origin: Json, inputs: dict[str, Path], settings: Setti
     write_json(timing, timing_file(folder))
     write_plan(plan, folder)
     for note in plan.summary.get("notes", ()):
-        log.warning(f"note: {network.name}, {folder.name}: {note}")
+        log.warning(f"{NOTE_MARK}{network.name}, {folder.name}: {note}")
     log.info(f"{plan!r} in {timing['seconds']:.2f} s")
     return seal(folder, **origin)["sha256"]
 

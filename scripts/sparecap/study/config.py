@@ -59,7 +59,7 @@ class Study(_Networks):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    title: str = ""
+    title: str | None = None
     grids: list[Grid] = Field([Grid()], min_length=1)
 
     @model_validator(mode="after")
@@ -88,6 +88,11 @@ class Layer(Strict):
     settings: Defaults = Defaults()
     threads: int = Field(1, ge=1)
     batch_size: int = Field(1, ge=1, le=100)
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _may_be_blank(cls, given: Any) -> Any:
+        return {} if given is None else given
 
     @field_validator("run", mode="before")
     @classmethod

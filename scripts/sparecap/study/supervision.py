@@ -1,4 +1,4 @@
-"""What the main Snakemake process does round the jobs: hold the folder, tidy batches, and gather the errors."""
+"""What the main Snakemake process does round the jobs: hold the folder, tidy batches, and gather notes and errors."""
 
 import fcntl
 import os
@@ -9,9 +9,10 @@ from pathlib import Path
 
 from sparecap.errors import InputError
 from sparecap.stages.batches import read_batch
-from sparecap.stages.job import ERROR_MARK, log
+from sparecap.stages.job import ERROR_MARK, NOTE_MARK, log
 
 LOCK = Path(".snakemake", "sparecap.lock")
+_MOST_NOTES = 20
 
 
 def hold_folder() -> None:
@@ -40,11 +41,23 @@ def drop_plans(batch: str, labels: Iterable[str]) -> None:
         shutil.rmtree(Path(batch).with_name(label), ignore_errors=True)
 
 
+def notes_in(logs: Iterable[str]) -> list[str]:
+    """The first notes in the ``logs`` of finished jobs."""
+    lines = (line for path in map(Path, logs) if path.is_file() for line in _lines(path))
+    notes = [line for line in lines if line.startswith(NOTE_MARK)]
+    more = len(notes) - _MOST_NOTES
+    return notes[:_MOST_NOTES] + ([f"... and {more} more notes, in the logs and the report"] if more > 0 else [])
+
+
 def errors_in(logs: Iterable[str], since: float) -> Iterator[str]:
     """Each of the ``logs`` of unfinished jobs that was written after ``since``, with its errors or else its end."""
     for path in map(Path, logs):
         if path.is_file() and path.stat().st_mtime >= since:
-            lines = path.read_text(errors="replace").splitlines()
+            lines = _lines(path)
             marked = [index for index, line in enumerate(lines) if line.startswith(ERROR_MARK)]
             shown = lines[marked[-1] :] if marked else [*lines[-3:], "(no error was logged: killed, or a full disk?)"]
             yield "\n    ".join([f"{path}:", *shown])
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text(errors="replace").splitlines()
