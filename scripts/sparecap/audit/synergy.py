@@ -7,12 +7,18 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from sparecap.audit.contention import Contest, Ends, Mover, any_apart
 from sparecap.audit.failures import scenarios_of
 from sparecap.audit.findings import Audit, link_ends, same
-from sparecap.audit.mapping import checked_mapping, joined, mapped_routes
+from sparecap.audit.mapping import checked_mapping, mapped_routes
 from sparecap.plans import TOLERANCE, Plan
 
-Ends = tuple[str, str]
+
+class _Loss(NamedTuple):
+    flow: str
+    scenario: str
+    failed: frozenset[str]
+    cause: str
 
 
 class _Link(NamedTuple):
@@ -39,20 +45,10 @@ def audit_synergy(plan: Plan, audit: Audit) -> None:
     _check_routes(plan, audit, ends, [primary, secondary])
     _check_disjoint(plan, audit, links)
     _check_capacity(plan, audit, list(links.values()))
-    losses, best, worst = _replay(plan, audit, links)
+    losses, audit.counts = _replay(plan, links)
     _check_losses(plan, audit, losses)
-    scenarios = len(scenarios_of(plan.network, "dual"))
-    audit.counts = {
-        "scenarios": scenarios,
-        "scenarios_survived": scenarios - len({scenario for _, scenario, _, _ in losses}),
-        "flow_scenarios_lost": len(losses),
-        "flow_scenarios_unavoidable": sum(cause == "disconnected" for *_, cause in losses),
-        "contention_best": best,
-        "contention_worst": worst,
-    }
     figures = {
-        "contention_best": best,
-        "contention_worst": worst,
+        **{key: audit.counts[key] for key in ("contention_best", "contention_worst")},
         "primary_hops": sum(map(len, primary.values())) / len(links),
         "secondary_hops": sum(map(len, secondary.values())) / len(links),
     }
@@ -62,7 +58,7 @@ def audit_synergy(plan: Plan, audit: Audit) -> None:
 
 
 def _check_routes(plan: Plan, audit: Audit, ends: Mapping[str, Ends], ranked: list[dict[str, list[str]]]) -> None:
-    expected = Counter(
+    expected = Counter[tuple](
         (link, *ends[link], 1, rank, tuple(route))
         for rank, routes in enumerate(ranked)
         for link, route in routes.items()
@@ -101,45 +97,41 @@ def _channels(plan: Plan) -> dict[str, int]:
     return {fibre: math.floor(amount * (1 + TOLERANCE)) for fibre, amount in spare}
 
 
-def _replay(
-    plan: Plan, audit: Audit, links: Mapping[str, _Link]
-) -> tuple[list[tuple[str, str, frozenset[str], str]], int, int]:
-    """The losses, and the scenarios that contention partitions with the best and with the worst choice of winners."""
+def _replay(plan: Plan, links: Mapping[str, _Link]) -> tuple[list[_Loss], dict[str, int]]:
+    """The losses, and the counts: of scenarios, and of those that contention partitions at best and at worst."""
     fibres, spare, excuse = link_ends(plan.network.links), _channels(plan), plan.settings.excuse
     bridges, ip_bridges = _bridges(fibres), _bridges({name: link.ends for name, link in links.items()})
-    losses, best, worst = [], 0, 0
-    for scenario, failed in scenarios_of(plan.network, "dual"):
+    scenarios, losses, best, worst = scenarios_of(plan.network, "dual"), [], 0, 0
+    for scenario, failed in scenarios:
         hit = {name: link for name, link in links.items() if not failed.isdisjoint(link.primary)}
         untouched = [link.ends for name, link in links.items() if name not in hit]
-        if not hit or not _apart([link.ends for link in hit.values()], untouched):
+        if not hit or not any_apart((link.ends for link in hit.values()), untouched):
             continue
-        moved = [link for link in hit.values() if failed.isdisjoint(link.secondary)]
-        ip_layer = joined([*untouched, *(link.ends for link in moved)])
-        fibre_layer = joined(ends for fibre, ends in fibres.items() if fibre not in failed)
-        is_cut_pair = failed.isdisjoint(bridges) and any(
-            fibre_layer[fibres[f][0]] != fibre_layer[fibres[f][1]] for f in failed
+        movers = [Mover(link.ends, link.channels) for link in hit.values() if failed.isdisjoint(link.secondary)]
+        up, lit = untouched + [mover.ends for mover in movers], [fibres[f] for f in fibres if f not in failed]
+        excused = (
+            excuse == "cut-pairs" and failed.isdisjoint(bridges) and any_apart(map(fibres.__getitem__, failed), lit)
         )
-        excused = excuse == "cut-pairs" and is_cut_pair
-        for name, ((source, target), _, _) in hit.items():
-            if ip_layer[source] == ip_layer[target]:
-                continue
-            if fibre_layer[source] != fibre_layer[target]:
-                cause = "disconnected"
-            else:
-                cause = "ip-bridge" if name in ip_bridges else "excused" if excused else "unprotected"
-            losses.append((name, scenario, failed, cause))
-            if cause == "unprotected":
-                audit.fail(f"{scenario}: no IP links connect the routers {source!r} and {target!r}, though fibres do")
+        for name, link in hit.items():
+            if any_apart([link.ends], up):
+                causes = {
+                    "disconnected": any_apart([link.ends], lit),
+                    "ip-bridge": name in ip_bridges,
+                    "excused": excused,
+                }
+                losses.append(_Loss(name, scenario, failed, next(filter(causes.get, causes), "unprotected")))
         if not excused:
-            contest = _Contest(untouched, moved, spare)
-            best += not contest.can_end_connected([], contest.claims)
-            worst += contest.can_end_apart([], [], contest.claims)
-    return losses, best, worst
-
-
-def _apart(pairs: Sequence[Ends], links: Sequence[Ends]) -> bool:
-    components = joined(links)
-    return any(components[source] != components[target] for source, target in pairs)
+            contest = Contest(untouched, movers, spare)
+            best += not contest.can_end_connected()
+            worst += contest.can_end_apart()
+    return losses, {
+        "scenarios": len(scenarios),
+        "scenarios_survived": len(scenarios) - len({loss.scenario for loss in losses}),
+        "flow_scenarios_lost": len(losses),
+        "flow_scenarios_unavoidable": sum(loss.cause == "disconnected" for loss in losses),
+        "contention_best": best,
+        "contention_worst": worst,
+    }
 
 
 def _bridges(links: Mapping[str, Ends]) -> set[str]:
@@ -147,52 +139,10 @@ def _bridges(links: Mapping[str, Ends]) -> set[str]:
     return {name for name, ends in links.items() if frozenset(ends) in lone}
 
 
-class _Contest:
-    """The IP links that want spare channels in one scenario. Each in turn is made a winner or a loser."""
-
-    def __init__(self, untouched: Sequence[Ends], moved: Sequence[_Link], spare: Mapping[str, int]) -> None:
-        self._spare, wanted = spare, Counter(fibre for link in moved for fibre in link.channels)
-        contested = [link for link in moved if any(wanted[fibre] > spare[fibre] for fibre in link.channels)]
-        part = joined([*untouched, *(link.ends for link in moved if link not in contested)])
-        claims = [link._replace(ends=(part[link.ends[0]], part[link.ends[1]])) for link in contested]
-        self.claims = sorted(claims, key=lambda link: link.ends[0] == link.ends[1])
-
-    def can_end_connected(self, winners: list[_Link], undecided: Sequence[_Link]) -> bool:
-        """Whether further winners can connect the ends of every claim."""
-        if not self._leave_apart(winners):
-            return True
-        undecided = [link for link in undecided if self._fits(link, winners)]
-        undecided = [link for link in undecided if _apart([link.ends], [winner.ends for winner in winners])]
-        if self._leave_apart([*winners, *undecided]):
-            return False
-        first, *rest = undecided
-        return self.can_end_connected([*winners, first], rest) or self.can_end_connected(winners, rest)
-
-    def can_end_apart(self, winners: list[_Link], losers: list[_Link], undecided: Sequence[_Link]) -> bool:
-        """Whether further winners can leave no room for any link that would join two of the parts that remain."""
-        if not self._leave_apart(winners):
-            return False
-        undecided = [link for link in undecided if self._fits(link, winners)]
-        if self._leave_apart([*winners, *undecided, *(link for link in losers if self._fits(link, winners))]):
-            return True
-        if not undecided or any(self._fits(link, [*winners, *undecided]) for link in losers):
-            return False
-        first, *rest = undecided
-        return self.can_end_apart([*winners, first], losers, rest) or self.can_end_apart(
-            winners, [*losers, first], rest
-        )
-
-    def _fits(self, link: _Link, winners: Sequence[_Link]) -> bool:
-        return all(
-            sum(fibre in other.secondary and fibre not in other.primary for other in winners) < self._spare[fibre]
-            for fibre in link.channels
-        )
-
-    def _leave_apart(self, winners: Sequence[_Link]) -> bool:
-        return _apart([link.ends for link in self.claims], [link.ends for link in winners])
-
-
-def _check_losses(plan: Plan, audit: Audit, losses: Sequence[tuple[str, str, frozenset[str], str]]) -> None:
+def _check_losses(plan: Plan, audit: Audit, losses: Sequence[_Loss]) -> None:
+    for loss in losses:
+        if loss.cause == "unprotected":
+            audit.fail(f"{loss.scenario}: no IP links connect the ends of {loss.flow!r}, though fibres do")
     if "losses" not in plan.tables:
         audit.fail("losses.parquet: a synergy plan needs this table")
         return
@@ -201,7 +151,7 @@ def _check_losses(plan: Plan, audit: Audit, losses: Sequence[tuple[str, str, fro
         (flow, scenario, frozenset(failed) if isinstance(failed, list) else None, cause, volume)
         for flow, scenario, failed, cause, volume in table
     )
-    replayed = Counter((*loss, 1) for loss in losses)
+    replayed = Counter[tuple]((*loss, 1) for loss in losses)
     for flow, scenario, _, cause, _ in replayed - listed:
         audit.fail(f"losses.parquet: flow {flow!r} is lost to {scenario} ({cause}), but is not listed so")
     for flow, scenario, _, cause, _ in listed - replayed:

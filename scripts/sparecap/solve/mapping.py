@@ -23,7 +23,7 @@ _FIRST_TOLL = 0.3
 _TOLL_GROWTH = 1.5
 _TIE_BREAK = 1e-3
 _NODE_LIMIT = 300
-MOST_VARIABLES = 150_000
+_MOST_VARIABLES = 150_000
 """The exact model stops once its rounds add up to this many variables, and the search's best mapping is kept."""
 _LEAST_VARIABLES = 1_500  # charged for every round, so that their number is bounded too
 
@@ -35,9 +35,7 @@ class Mapped(NamedTuple):
     optimal: bool
 
 
-def survivable_routes(
-    connectivity: Connectivity, shortest: Routes, budget: Budget, most_variables: int = MOST_VARIABLES
-) -> Mapped:
+def survivable_routes(connectivity: Connectivity, shortest: Routes, budget: Budget) -> Mapped:
     """Routes that satisfy ``connectivity``, given the ``shortest`` ones. Raises :class:`Unsurvivable` without any."""
     if connectivity.holds(connectivity.down(shortest)):
         return Mapped(shortest, True)
@@ -47,13 +45,13 @@ def survivable_routes(
         if _hops(best) == bound:
             break
 
-    detours = _detours(connectivity.layers)
+    detours, variables = _detours(connectivity.layers), 0
     while _hops(best) > bound:
         # A mapping that is no longer than the best cannot afford a larger detour on any link.
         usable = detours <= min(_hops(best) - _hops(shortest), connectivity.layers.nodes * 2)
         links = sorted({int(link) for cut in connectivity.cuts for link in cut.links})
-        most_variables -= max(_LEAST_VARIABLES, 2 * int(usable[links].sum()))
-        if most_variables < 0:
+        variables += max(_LEAST_VARIABLES, 2 * int(usable[links].sum()))
+        if variables > _MOST_VARIABLES:
             break
         outcome, routes = _relaxation(connectivity, links, usable, shortest, best, budget)
         if outcome.infeasible:
@@ -61,7 +59,7 @@ def survivable_routes(
         if outcome.bound is not None:
             bound = max(bound, math.ceil(outcome.bound - 1e-6))
         if routes is not None and _hops(best) > bound:
-            best = min(best, _search(connectivity, routes, budget.seed("repair", most_variables)), key=_hops)
+            best = min(best, _search(connectivity, routes, budget.seed("repair", variables)), key=_hops)
         if not outcome.optimal:
             break
     if best is None:

@@ -21,8 +21,8 @@ from sparecap.solve.milp import Outcome, run_milp
 
 _RESTARTS = 2
 _SWEEPS = 60
-_SHARPNESS = (1.0, 8.0)
-_NOISE = 0.3
+_SHARPNESS = (6.0, 20.0)
+_NOISE = 3.0
 _FIRST_TOLL = 0.1
 _TOLL_GROWTH = 1.5
 _AUTO_NODES = 2_000
@@ -38,14 +38,19 @@ class Secondary(NamedTuple):
 
 
 def spare_channels(primary: Routes, secondary: Routes, fibres: int) -> np.ndarray:
-    """By fibre, the most secondary routes that one fibre cut sends over it: s^b in (17) and (18).
+    """By fibre, the most secondary routes that one fibre cut sends over it: s^b in (18)."""
+    return _load(primary, secondary, fibres).max(axis=1)
+
+
+def _load(primary: Routes, secondary: Routes, fibres: int) -> np.ndarray:
+    """By fibre and cut fibre, the secondary routes that the cut sends over it: G^b in (17).
 
     Where the two routes of a link share a fibre, it keeps its working channel there, and a cut there moves nothing.
     """
     pairs = [(set(first), set(second)) for first, second in zip(primary, secondary, strict=True)]
     triggers = incidence([sorted(first - second) for first, second in pairs], fibres)
     claims = incidence([sorted(second - first) for first, second in pairs], fibres)
-    return (claims.T @ triggers).toarray().max(axis=1)
+    return (claims.T @ triggers).toarray()
 
 
 class Synergy:
@@ -67,6 +72,8 @@ class Synergy:
         """The best routes that ``solver`` finds. Raises :class:`Unsurvivable` without any."""
         best = None
         for restart in progress(range(math.ceil(_RESTARTS * budget.effort)), "secondary routes"):
+            if restart and budget.expired():
+                break
             best = min(best, self._search(budget, restart), key=self._cost)
         small = 2 * len(self.primary) * len(self.prices) <= _AUTO_VARIABLES * budget.effort
         if solver == "exact":
@@ -77,6 +84,7 @@ class Synergy:
             bound = self._solve_model(None, budget, relaxed=True)[0].bound
         if best is None:
             raise Unsurvivable([], proven=False)
+        best = self._shortened(best)
         if bound is None:
             return Secondary(best, None)
         bound, cost = self._rounded(bound), self._cost(best)
@@ -102,12 +110,12 @@ class Synergy:
         state = Negotiation(self.connectivity, self._first, _FIRST_TOLL * scale)
         best = list(state.routes) if state.review(_TOLL_GROWTH) else None
         cut_fibres = sorted({fibre for route in self._triggers for fibre in route})
-        columns = [np.searchsorted(cut_fibres, route) for route in self._triggers]
+        columns = [np.searchsorted(cut_fibres, route).tolist() for route in self._triggers]
         load = np.zeros((len(self.prices), len(cut_fibres) + 1))
         for link, route in enumerate(state.routes):
             load[np.ix_(route, columns[link])] += 1
         for sharpness in np.geomspace(*_SHARPNESS, _SWEEPS):
-            if budget.expired():
+            if best is not None and budget.expired():
                 break
             for link in random.permutation(len(columns)).tolist():
                 load[np.ix_(state.routes[link], columns[link])] -= 1
@@ -118,6 +126,25 @@ class Synergy:
             if state.review(_TOLL_GROWTH):
                 best = min(best, list(state.routes), key=self._cost)
         return best
+
+    def _shortened(self, routes: Routes) -> Routes:
+        """Take out detours that save no capacity. The objective is blind to them, but they add delay and contention."""
+        state, fibres = Negotiation(self.connectivity, routes, 1.0), len(self.prices)
+        state.review(1.0)
+        spare = spare_channels(self.primary, routes, fibres)
+        for link, route in enumerate(routes):
+            if self._overlap[link]:
+                continue
+            others = [*state.routes[:link], [], *state.routes[link + 1 :]]
+            load = _load(self.primary, others, fibres)[:, self._triggers[link]].max(axis=1, initial=0)
+            cost = np.where((load < spare) & (state.tolls(link) == 0), 1.0, len(route))
+            cost[self.primary[link]] = 1
+            shorter = self._route(link, cost)
+            if cost[shorter].sum() < cost[route].sum():
+                state.move(link, shorter)
+                if not state.review(1.0):
+                    state.move(link, route)
+        return state.routes
 
     def _branch_and_cut(
         self, best: Routes | None, budget: Budget, node_limit: int | None
@@ -137,6 +164,8 @@ class Synergy:
     def _solve_model(
         self, start: Routes | None, budget: Budget, node_limit: int | None = None, relaxed: bool = False
     ) -> tuple[Outcome, Routes | None]:
+        if budget.expired():
+            return Outcome(None, None), None
         model = pulp.LpProblem("synergy")
         flows = [self._flow(model, link, start[link] if start else None, relaxed) for link in range(len(self.primary))]
         kind = pulp.LpContinuous if relaxed else pulp.LpInteger
@@ -195,7 +224,7 @@ class Synergy:
         return claim
 
 
-def _smoothed_rise(load: np.ndarray, columns: np.ndarray, sharpness: float) -> np.ndarray:
+def _smoothed_rise(load: np.ndarray, columns: list[int], sharpness: float) -> np.ndarray:
     """By row, how much log-sum-exp, the smoothed maximum, rises with one more unit in ``columns``."""
     weights = np.exp(sharpness * (load - load.max(axis=1, keepdims=True)))
     return np.log1p(np.expm1(sharpness) * weights[:, columns].sum(axis=1) / weights.sum(axis=1)) / sharpness
