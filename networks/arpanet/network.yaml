@@ -1,1 +1,2 @@
+description: The 20-node ARPANET, as used for the p-cycles paper
 provenance: public

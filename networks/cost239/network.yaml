@@ -1,1 +1,2 @@
+description: The COST239 European network
 provenance: public

@@ -1,1 +1,2 @@
+description: The restoration paper's Fig. 1, a wheel
 provenance: exact

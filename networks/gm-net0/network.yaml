@@ -1,1 +1,2 @@
+description: The restoration paper's Net0, identified up to node labels
 provenance: completed

@@ -1,1 +1,2 @@
+description: Stands in for the restoration paper's Net1
 provenance: stand-in

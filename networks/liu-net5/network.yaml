@@ -1,1 +1,2 @@
+description: Stands in for the two-layer paper's net 5, with an invented IP layer
 provenance: stand-in

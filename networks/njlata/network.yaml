@@ -1,1 +1,2 @@
+description: The New Jersey LATA network of the partial-disjoint paper
 provenance: exact

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sparecap.errors import InputError
 from sparecap.network.demands import generate_demands, merge_demands
-from sparecap.network.draft import Draft, Link, Node, shown
+from sparecap.network.draft import Draft, Link, Node, clean, shown
 from sparecap.network.geography import is_geographic, with_lengths
 from sparecap.network.limits import MOST_LINKS, MOST_NODES
 from sparecap.network.links import Layer, settle_links
@@ -34,7 +34,7 @@ def assemble(draft: Draft, options: ReadOptions) -> Network:
     draft.check()
     _note_nodes(draft, index, fibres.links)
     return Network(
-        draft.name,
+        clean(draft.name),
         nodes,
         links,
         provenance=draft.provenance,
@@ -73,7 +73,7 @@ def _node_table(draft: Draft) -> pd.DataFrame:
         elif first.setdefault(node.name, node) is not node:
             draft.refuse(node.place, f"the node {shown(node.name)} is already listed, at {first[node.name].place}")
     draft.nodes = list(first.values())
-    if not draft.nodes or any(not node.name.isprintable() for node in draft.nodes):
+    if not draft.nodes:
         draft.check()
     rows = [(node.name, node.x, node.y, node.population) for node in draft.nodes]
     table = pd.DataFrame(rows, columns=[*COLUMNS["nodes"], "population"])

@@ -11,7 +11,13 @@ from sparecap.network.limits import LARGEST_NUMBER, MOST_PROBLEMS_SHOWN
 
 SUPPLIED = "supplied"
 """The name of a mapping that its file leaves unnamed."""
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f"), "") | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
+UNUSABLE = "(unusable: "
+"""Starts the text of a spreadsheet cell that is neither a name nor a number, and says why."""
+_PLAINER = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f"), ""),
+    **dict.fromkeys(map(ord, "\xa0\u202f"), " "),
+    **dict.fromkeys(range(0xD800, 0xE000), "\ufffd"),  # halves of a character, which no file can store
+}
 
 
 class Node(NamedTuple):
@@ -134,7 +140,7 @@ class Draft:
 def clean(value: object) -> str:
     """A name without the spaces around it and without invisible marks, its accents composed."""
     text = "" if value is None else str(value)
-    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_PLAINER))).strip()
 
 
 def shown(value: object) -> str:

@@ -111,6 +111,8 @@ def _ids(links: list[Link], prefix: str, draft: Draft) -> list[str]:
 
 def fill_ids(given: list[str], generated: list[str]) -> list[str]:
     """Unique ids: the ``given`` ones, and the ``generated`` ones where none is given."""
+    if not any(given):
+        return distinct(generated)
     order = sorted(range(len(given)), key=lambda i: not given[i])
     ids = dict(zip(order, distinct([given[i] or generated[i] for i in order]), strict=True))
     return [ids[i] for i in range(len(given))]

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Container, Iterable
 
 from sparecap.errors import suggestion
-from sparecap.network.draft import Draft, Link, clean, shown
+from sparecap.network.draft import UNUSABLE, Draft, Link, clean, shown
 from sparecap.network.limits import MOST_NAME_CHARACTERS, MOST_PROBLEMS_SHOWN
 
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _SEPARATORS = ("->", "→", ">", ";", "|", ",", "-", "–", " ")
 _MOST_PIECES_IN_A_NAME = 12
 _MOST_NAMES_SEARCHED = 5_000
@@ -22,6 +22,8 @@ def check_name(name: str, what: str, place: str, draft: Draft, most: int = MOST_
     """Refuse a name that is too long, or that holds a line break or another control character."""
     if len(name) > most:
         draft.refuse(place, f"the {what} {shown(name)} is longer than the limit of {most} characters")
+    elif name.startswith(UNUSABLE):
+        draft.refuse(place, f"the {what} cannot be read {name}")
     elif _UNPRINTABLE.search(name):
         draft.refuse(place, f"the {what} {shown(name)} holds a line break or a control character")
 
@@ -68,6 +70,8 @@ class NodeIndex:
 
     def ends(self, source: str, target: str, place: str) -> tuple[str, str] | None:
         """Both ends of a link or a demand, or None after refusing each that is unknown."""
+        if source in self.known and target in self.known:
+            return self.known[source], self.known[target]
         found = []
         for word in (source, target):
             try:

@@ -54,7 +54,7 @@ def _rows(text: str, delimiter: str, path: Path, draft: Draft) -> Iterator[Row]:
     try:
         for raw in reader:
             cells = [clean(cell) for cell in raw]
-            if cells and _is_comment(cells, delimiter):
+            if cells and cells[0].startswith(("#", "```")) and _is_comment(cells, delimiter):
                 bare = [cells[0].lstrip("# "), *cells[1:]] if cells[0] != "#" else cells[1:]
                 if not widths and len(bare) > 1 and all(map(is_heading, bare[:2])):
                     yield Row(number, bare)
@@ -77,6 +77,7 @@ def _rows(text: str, delimiter: str, path: Path, draft: Draft) -> Iterator[Row]:
 
 
 def _is_comment(cells: list[str], delimiter: str) -> bool:
+    """Whether a row that starts like a comment is one, and not a name such as ``#7`` or a heading ``#``."""
     if cells[0] == "#":
         return delimiter == " " or not any(cells[1:])
-    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+    return cells[0].startswith("# ") or not any(cells[1:])

@@ -68,6 +68,8 @@ def open_file(path: Path, options: ReadOptions, draft: Draft) -> list[Sheet] | N
         return read_xlsx(content, path, draft)
     text, notes = decode(content, path, options.encoding)
     draft.notes += notes
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
     if re.match(r"\s*<([?!]|[\w:]+(\s+[\w:.-]+\s*=|>\s*<|/>))", text):
         _read_xml(text, path, draft)
     elif re.match(r'\s*(\{\s*(["}]|\Z)|\[\s*[\[{])', text):

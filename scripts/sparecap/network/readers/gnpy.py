@@ -106,7 +106,7 @@ def gnpy_sheets(sheets: list[Sheet]) -> list[Sheet] | None:
 
 
 def collapse_amplifier_sites(draft: Draft) -> None:
-    """Join the two links of each site that has exactly two and is not typed ROADM, which is GNPy's own rule."""
+    """Join the two links of each site that has exactly two, and whose type is ILA, FUSED or empty."""
     links = {i: link._replace(values={"length": _longer_way(link)}) for i, link in enumerate(draft.links)}
     at = defaultdict[str, list[int]](list)
     for i, link in links.items():
@@ -114,7 +114,7 @@ def collapse_amplifier_sites(draft: Draft) -> None:
         at[link.target].append(i)
     collapsed = []
     for node in draft.nodes:
-        if node.kind.upper() != "ROADM" and len(set(at[node.name])) == len(at[node.name]) == 2:
+        if node.kind.upper() in ("", "ILA", "FUSED") and len(set(at[node.name])) == len(at[node.name]) == 2:
             first, second = sorted(at[node.name])
             near, far = links[first], links.pop(second)
             end = far.target if far.source == node.name else far.source

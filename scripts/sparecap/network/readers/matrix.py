@@ -2,7 +2,7 @@
 
 from sparecap.network.draft import Demand, Draft, shown
 from sparecap.network.readers.header import ROWS_SEARCHED, TOTAL, note_title
-from sparecap.network.readers.headings import PLAIN_ENDS, matching
+from sparecap.network.readers.headings import FIELDS, PLAIN_ENDS, matching
 from sparecap.network.readers.numerals import NumberReader, is_blank, is_number
 from sparecap.network.readers.sheet import Row, Sheet, without_empty_columns
 
@@ -29,7 +29,7 @@ def _is_matrix(rows: list[Row]) -> bool:
     (corner, *targets), sources = rows[0].cells, [row.cells[0] for row in rows[1:]]
     cells = [cell for row in rows[1:10] for cell in row.cells[1:]]
     numeric = sum(is_blank(cell) or is_number(cell) for cell in cells) > 0.7 * len(cells)
-    shared = len(set(sources) & set(targets))
+    shared = len({name.casefold() for name in sources} & {name.casefold() for name in targets})
     if not corner:
         return numeric and all(targets) and len(set(sources)) > len(sources) / 2
     return numeric and not is_number(corner) and corner not in sources and 2 * shared > len(sources)
@@ -52,13 +52,18 @@ def read_matrix(sheet: Sheet, position: int, decimal: str, draft: Draft) -> list
             twice = next(name for i, name in enumerate(names) if name in names[:i])
             draft.refuse(sheet.place(header), f"the matrix has two rows or two columns {shown(twice)}")
     numbers = NumberReader(sheet, (cell for row in rows for cell in row.cells[1:]), decimal, draft)
-    demands = []
+    remarks = {targets[i] for i in matching(FIELDS["remark"], targets)} - set(sources)
+    demands, unknown = [], []
     for row in rows:
         for target, cell in zip(targets, row.cells[1:], strict=False):
             place = f"{sheet.place(row)}, column {shown(target)}"
-            crossed_out = target == row.cells[0] and not is_number(cell)
-            if not is_blank(cell) and not crossed_out and (volume := numbers.read(cell, place, "volume")) != 0:
+            if target in remarks or (target == row.cells[0] and not is_number(cell)):
+                continue
+            if is_blank(cell):
+                unknown += [f"{row.cells[0]} to {target}"] * (len(cell) > 1)
+            elif (volume := numbers.read(cell, place, "volume")) != 0:
                 demands.append(Demand(place, row.cells[0], target, volume))
+    draft.note_all("Took cells such as 'n/a' as no demand", unknown)
     if not demands:
         draft.refuse(sheet.origin, "the matrix holds no demand above zero")
     return demands

@@ -9,6 +9,7 @@ from sparecap.network.readers.sheet import Numeral, Sheet
 
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 _TIDY = str.maketrans({"−": "-", "’": "'", "\u2009": " "})
+_PLAIN_FRACTION = re.compile(r"\d+\.(\d\d?|\d{4,})", re.ASCII)
 _FORMS = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{other} '])\d{{3}}(\3\d{{3}})*)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?",
@@ -32,6 +33,8 @@ def _readings(cell: str) -> dict[str, str]:
     """The cell as a plain numeral, by each decimal mark that fits it."""
     if cell.isascii() and cell.isdigit():
         return {".": cell, ",": cell}
+    if _PLAIN_FRACTION.fullmatch(cell):
+        return {".": cell}
     cell = cell.translate(_TIDY)
     fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(cell)]
     return {mark: re.sub(rf"[^\d{mark}eE+-]", "", cell).replace(",", ".") for mark in fitting}

@@ -10,6 +10,8 @@ from sparecap.network.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 class Numeral(str):
     """The text of a value that its file marks as a number, so that its decimal mark is known to be a point."""
 
+    __slots__ = ()
+
 
 class Row(NamedTuple):
     """The cells of a row, and its number in the file."""
@@ -44,14 +46,19 @@ def make_sheet(title: str, origin: str, given: Iterable[Row], delimiter: str = "
         if row.cells:
             rows.append(row)
             width = max(width, len(row.cells))
-        if row.number > MOST_ROWS or width > MOST_COLUMNS or width * len(rows) > MOST_CELLS:
-            raise InputError(
-                f"{origin}, row {row.number}: past the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
-                f"{MOST_CELLS:,} cells"
-            )
+            check_extent(origin, row.number, len(rows), width)
     for row in rows:
         row.cells.extend([""] * (width - len(row.cells)))
     return Sheet(title, origin, without_empty_columns(rows), delimiter)
+
+
+def check_extent(origin: str, number: int, rows: int, width: int) -> None:
+    """Refuse a sheet that, at the row with this ``number``, has grown past a limit."""
+    if max(number, rows) > MOST_ROWS or width > MOST_COLUMNS or width * rows > MOST_CELLS:
+        raise InputError(
+            f"{origin}, row {number}: past the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or "
+            f"{MOST_CELLS:,} cells"
+        )
 
 
 def without_empty_columns(rows: list[Row]) -> list[Row]:

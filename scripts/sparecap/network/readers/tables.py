@@ -9,11 +9,11 @@ from sparecap.errors import InputError
 from sparecap.network.draft import SUPPLIED, Demand, Draft, Link, Node, Risk, Route, clean, shown
 from sparecap.network.model import distinct
 from sparecap.network.names import unknown
-from sparecap.network.readers.header import Table, bare_pair_table, bare_table, find_header, headed_table
+from sparecap.network.readers.header import TOTAL, Table, bare_pair_table, bare_table, find_header, headed_table
 from sparecap.network.readers.headings import FIELDS, km_per_unit, matching
 from sparecap.network.readers.matrix import find_matrix, read_matrix
 from sparecap.network.readers.numerals import NumberReader, is_blank, is_number
-from sparecap.network.readers.sheet import Sheet
+from sparecap.network.readers.sheet import Row, Sheet
 
 _ENDS = ("source", "target")
 _NODE_FIELDS = ("longitude", "latitude", "x", "y", "population", "node", "kind")
@@ -130,7 +130,10 @@ def _choose_volume(table: Table, draft: Draft) -> None:
 def _nodes(sheet: Sheet, decimal: str, draft: Draft) -> list[Node]:
     found = find_header(sheet, _NODE_FIELDS, [{"node"}])
     table = headed_table(sheet, *found, draft) if found else bare_table(sheet, ("node", "x", "y"), draft)
-    _choose_names(table, draft)
+    ends = {end for link in draft.links for end in (link.source, link.target)}
+    _choose_names(table, ends)
+    if table.rows and TOTAL.fullmatch(last := table.rows[-1].cells[table.columns["node"]]) and last not in ends:
+        draft.notes.append(f"Skipped the totals of {sheet.title!r}, in row {table.rows.pop().number}.")
     degrees = "longitude" in table.columns and "latitude" in table.columns
     x, y = ("longitude", "latitude") if degrees else ("x", "y")
     if not degrees and not {x, y} <= table.columns.keys():
@@ -144,21 +147,19 @@ def _nodes(sheet: Sheet, decimal: str, draft: Draft) -> list[Node]:
     if x in table.columns:
         # Without a header, nothing tells longitude from latitude.
         draft.geographic = True if degrees else None if found else False
-    return _laid_over(draft.nodes, nodes, draft) if draft.nodes else nodes
+    return _laid_over(draft.nodes, nodes, ends, draft) if draft.nodes else nodes
 
 
-def _choose_names(table: Table, draft: Draft) -> None:
-    """Of columns such as id and name, take the one that the links use."""
-    ends = {end for link in draft.links for end in (link.source, link.target)}
+def _choose_names(table: Table, ends: set[str]) -> None:
+    """Of columns such as id and name, take the one that the ``ends`` of the links use."""
     candidates = [i for pattern in FIELDS["node"] for i in matching([pattern], table.headings)]
     table.columns["node"] = max([table.columns["node"], *candidates], key=lambda i: len(ends & set(table.column(i))))
 
 
-def _laid_over(own: list[Node], given: list[Node], draft: Draft) -> list[Node]:
+def _laid_over(own: list[Node], given: list[Node], ends: set[str], draft: Draft) -> list[Node]:
     """A network's own nodes, with the positions and populations that a table gives."""
     names = {node.alias: node.name for node in own} | {node.name: node.name for node in own}
     nodes = {node.name: node for node in own}
-    ends = {end for link in draft.links for end in (link.source, link.target)}
     for new in given:
         if new.name not in names and new.name not in ends:
             draft.refuse(new.place, str(unknown(new.name, "node", nodes, draft)))
@@ -199,7 +200,12 @@ def _mappings(sheet: Sheet, decimal: str, draft: Draft) -> list[Route]:
 
 
 def _routes(sheet: Sheet, owner: str, more: Sequence[str], draft: Draft) -> list[Route]:
-    if found := find_header(sheet, (*_ENDS, "links", "path", owner, *more), [{"path"}, {"links"}]):
+    fields, needed = (*_ENDS, "links", "path", owner, *more), [{"path"}, {"links"}]
+    found = find_header(sheet, fields, needed)
+    if sheet.rows[found[0]].filled() == 1 if found else sheet.delimiter == " ":
+        sheet = _as_one_column(sheet)
+        found = find_header(sheet, fields, needed)
+    if found:
         table = headed_table(sheet, *found, draft)
     else:
         layouts = {1: ("path",), 2: (owner, "path")}
@@ -224,6 +230,12 @@ def _routes(sheet: Sheet, owner: str, more: Sequence[str], draft: Draft) -> list
         for place, row in table.records()
         if row.get("rank", "") in ("", "0")
     ]
+
+
+def _as_one_column(sheet: Sheet) -> Sheet:
+    """A sheet of nothing but paths, whose separators were taken for the delimiter."""
+    rows = [Row(row.number, [(sheet.delimiter or ">").join(filter(None, row.cells))]) for row in sheet.rows]
+    return sheet._replace(rows=rows)
 
 
 def _ends_in(row: dict[str, str]) -> tuple[str, str] | None:

@@ -10,6 +10,8 @@ from sparecap.network.sources import table_titled
 
 def read_sheets(sheets: list[Sheet], options: ReadOptions, draft: Draft) -> None:
     """Read each sheet as the table that it holds, but for the tables that ``options`` replace."""
+    if len(sheets) == 1 and table_titled(sheets[0].title) == table_by_content(sheets[0]) == "demands":
+        draft.notes.append(f"Took {sheets[0].title!r} as the links. Demands go in the option demands.")
     chosen = {"links": sheets[0]} if len(sheets) == 1 else sort_sheets(sheets, draft)
     if "links" not in chosen:
         raise InputError(

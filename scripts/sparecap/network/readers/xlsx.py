@@ -1,50 +1,167 @@
-"""The worksheets of an xlsx workbook."""
+"""The worksheets of an xlsx workbook.
+
+The cells are scanned here because openpyxl takes several times as long over a large sheet, and shows a formula that
+was saved without its value as an empty cell.
+"""
 
 import io
+import posixpath
 import re
-import warnings
 import zipfile
+import zlib
 from pathlib import Path
-from typing import Any
+from xml.parsers import expat
 
 from sparecap.errors import InputError
-from sparecap.network.draft import Draft, clean
+from sparecap.network.draft import UNUSABLE, Draft, clean
 from sparecap.network.limits import MOST_BYTES
-from sparecap.network.readers.sheet import Numeral, Row, Sheet, make_sheet
+from sparecap.network.readers.markup import Element, parse_xml
+from sparecap.network.readers.sheet import Numeral, Row, Sheet, check_extent, make_sheet
+from sparecap.network.text import decode
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, LookupError, ValueError, EOFError, OSError, RuntimeError)
+_NO_VALUE = f"{UNUSABLE}a formula saved without its value)"
 
 
 def read_xlsx(content: bytes, path: Path, draft: Draft) -> list[Sheet]:
     """The visible worksheets that are not empty. A formula gives the value that was saved with it."""
-    import openpyxl
-
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
                 raise InputError(f"{path}: larger, once unpacked, than the limit of {MOST_BYTES / 1e6:g} MB")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            sheets = [_sheet(tab, path) for tab in book.worksheets if tab.sheet_state == "visible"]
+            return [sheet for sheet in _Workbook(archive, path).sheets(draft) if sheet.rows]
     except InputError:
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"{path}: cut off, damaged, or not an xlsx workbook ({cause})") from error
-    draft.note_all("Skipped hidden sheets", [tab.title for tab in book.worksheets if tab.sheet_state != "visible"])
-    return [sheet for sheet in sheets if sheet.rows]
+    except _DAMAGE as error:
+        raise InputError(f"{path}: cut off, damaged, or not an xlsx workbook ({error})") from error
 
 
-def _sheet(tab: Any, path: Path) -> Sheet:
-    tab.reset_dimensions()
-    rows = (Row(number, [_text(cell) for cell in cells]) for number, cells in enumerate(tab.iter_rows(), 1))
-    return make_sheet(tab.title, f"{path}, sheet {tab.title!r}", rows)
+class _Workbook:
+    """The parts of a workbook that its sheets share."""
+
+    def __init__(self, archive: zipfile.ZipFile, path: Path) -> None:
+        self.archive, self.path = archive, path
+        folder, name = posixpath.split(self._related("", "")[1]["officeDocument"])
+        self.book = self._xml(posixpath.join(folder, name))
+        self.part_with_id, part_of_kind = self._related(folder, name)
+        shared = self._xml(part_of_kind["sharedStrings"]).all("si") if "sharedStrings" in part_of_kind else []
+        self.strings = [_unescaped("".join(_runs(item))) for item in shared]
+        self.formats = _telling_formats(self._xml(part_of_kind["styles"])) if "styles" in part_of_kind else {}
+
+    def sheets(self, draft: Draft) -> list[Sheet]:
+        sheets, hidden = [], []
+        for tab in self.book.all("sheets", "sheet"):
+            title, origin = tab.get("name"), f"{self.path}, sheet {tab.get('name')!r}"
+            if tab.get("state") in ("", "visible"):
+                ids = [value for key, value in tab.attributes.items() if key.endswith("}id")]
+                scanner = _Scanner(origin, self.strings, self.formats)
+                sheets.append(make_sheet(title, origin, scanner.scan(self.archive.read(self.part_with_id[ids[0]]))))
+            else:
+                hidden.append(title)
+        draft.note_all("Skipped hidden sheets", hidden)
+        return sheets
+
+    def _xml(self, part: str) -> Element:
+        return parse_xml(decode(self.archive.read(part), self.path)[0], self.path / part)
+
+    def _related(self, folder: str, name: str) -> tuple[dict[str, str], dict[str, str]]:
+        """The parts that a part refers to: by id, and by kind."""
+        by_id, by_kind = {}, {}
+        for relation in self._xml(posixpath.join(folder, "_rels", f"{name}.rels")).children:
+            part = posixpath.normpath(posixpath.join(folder, relation.get("Target"))).lstrip("/")
+            by_id[relation.get("Id")] = by_kind[relation.get("Type").rpartition("/")[2]] = part
+        return by_id, by_kind
 
 
-def _text(cell: Any) -> str:
-    """A cell as the user sees it, as far as that matters to a name: 7 in the format ``000`` is ``007``."""
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return clean(value)
-    if value % 1:
-        return Numeral(value)
-    padded = re.fullmatch("0+", cell.number_format or "")
-    return Numeral(f"{value:0{len(padded[0]) if padded else 1}.0f}")
+def _runs(item: Element) -> list[str]:
+    return [piece for run in item.all("t") + item.all("r", "t") for piece in run.pieces]
+
+
+def _unescaped(text: str) -> str:
+    return clean(re.sub("_x([0-9A-F]{4})_", lambda code: chr(int(code[1], 16)), text) if "_x" in text else text)
+
+
+def _telling_formats(styles: Element) -> dict[str, str]:
+    """The styles that change what a number means: ``date``, or the zeros that pad it."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+
+    codes = BUILTIN_FORMATS | {
+        int(f.get("numFmtId")): f.get("formatCode")[:255] for f in styles.all("numFmts", "numFmt")
+    }
+    used = [codes.get(int(style.get("numFmtId") or 0), "") for style in styles.all("cellXfs", "xf")]
+    return {
+        str(style): "date" if is_date_format(code) else code
+        for style, code in enumerate(used)
+        if is_date_format(code) or re.fullmatch("00+", code)
+    }
+
+
+class _Scanner:
+    """Collects the rows of one worksheet from the events of the XML parser."""
+
+    def __init__(self, origin: str, strings: list[str], formats: dict[str, str]) -> None:
+        self.origin, self.strings, self.formats = origin, strings, formats
+        self.rows: list[Row] = []
+        self.cell: dict[str, str] = {}
+        self.text, self.wanted, self.formula, self.phonetic = "", False, False, False
+        self.column, self.width = -1, 0
+        self.column_of: dict[str, int] = {}
+
+    def scan(self, content: bytes) -> list[Row]:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self._data, self._refuse_entities
+        parser.Parse(content, True)
+        return self.rows
+
+    def _refuse_entities(self, *declaration: object) -> None:
+        raise InputError(f"{self.origin}: XML entities are not expanded")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2] if ":" in tag else tag
+        if tag == "c":
+            self.cell, self.text, self.formula, self.phonetic = attributes, "", False, False
+        elif tag == "v" or tag == "t":
+            self.wanted = not self.phonetic
+        elif tag == "row":
+            number = int(attributes.get("r") or (self.rows[-1].number + 1 if self.rows else 1))
+            check_extent(self.origin, number, len(self.rows), self.width)
+            self.rows.append(Row(number, []))
+            self.column = -1
+        elif tag == "f":
+            self.formula = True
+        elif tag == "rPh":
+            self.phonetic = True
+
+    def _data(self, text: str) -> None:
+        if self.wanted:
+            self.text += text
+
+    def _end(self, tag: str) -> None:
+        self.wanted = False
+        if tag == "c" or tag.endswith(":c"):
+            letters = self.cell.get("r", "").rstrip("0123456789")
+            if letters and letters not in self.column_of:
+                self.column_of[letters] = sum((ord(a) - 64) * 26**i for i, a in enumerate(letters[::-1][:4])) - 1
+            self.column = self.column_of[letters] if letters else self.column + 1
+            if value := self._value():
+                number, cells = self.rows[-1]
+                if self.column >= self.width:
+                    self.width = self.column + 1
+                    check_extent(self.origin, number, len(self.rows), self.width)
+                cells += [""] * (self.column - len(cells)) + [value]
+
+    def _value(self) -> str:
+        """The cell as the user sees it, as far as that matters: 7 in the format ``000`` is ``007``."""
+        kind, text = self.cell.get("t", "n"), self.text
+        if not text:
+            return _NO_VALUE if self.formula and kind != "str" else ""
+        if kind == "s":
+            return self.strings[int(text)]
+        if kind != "n":
+            return str(text == "1").upper() if kind == "b" else _unescaped(text)
+        number, shape = float(text), self.formats.get(self.cell.get("s", "0"), "")
+        if shape == "date":
+            return f"{UNUSABLE}the spreadsheet made it a date, day {number:g})"
+        return Numeral(number if number % 1 else f"{number:.0f}".zfill(len(shape)))
