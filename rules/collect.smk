@@ -9,7 +9,6 @@ rule collect:
         "results/logs/collect/{study}.log",
     benchmark:
         "results/benchmarks/collect/{study}.tsv"
-    localrule: True
     threads: 1
     resources:
         **resources_for(),

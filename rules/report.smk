@@ -29,7 +29,6 @@ rule report:
         "results/logs/report/{study}.log",
     benchmark:
         "results/benchmarks/report/{study}.tsv"
-    localrule: True
     threads: 1
     resources:
         **resources_for(),
