@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pulp
+from scipy.special import softmax
 
 from sparecap.graph.cuts import find_cuts
 from sparecap.plans import TOLERANCE
@@ -25,8 +26,10 @@ _SHARPNESS = (6.0, 20.0)
 _NOISE = 3.0
 _FIRST_TOLL = 0.1
 _TOLL_GROWTH = 1.5
-_AUTO_NODES = 2_000
-_AUTO_VARIABLES = 12_000
+_BOUND_STEPS = 300
+_BOUND_RATE = 1.0
+_AUTO_NODES = 1_000
+_AUTO_VARIABLES = 6_000
 
 
 class Secondary(NamedTuple):
@@ -64,6 +67,9 @@ class Synergy:
         self._fibres, self._ends = connectivity.layers.fibres, connectivity.layers.ip_ends.tolist()
         bridges = set(find_cuts(self._fibres).bridges)
         self._triggers = [[fibre for fibre in route if fibre not in bridges] for route in primary]
+        cut_fibres = sorted({fibre for route in self._triggers for fibre in route})
+        self._columns = [np.searchsorted(cut_fibres, route).tolist() for route in self._triggers]
+        self._width = max(1, len(cut_fibres))
         self._first = [self._route(link, np.ones(len(prices))) for link in range(len(primary))]
         self._overlap = [len(set(a) & set(b)) for a, b in zip(self._triggers, self._first, strict=True)]
         connectivity.holds(connectivity.exposed)
@@ -81,7 +87,7 @@ class Synergy:
         elif solver == "auto" and (small or best is None):
             best, bound = self._branch_and_cut(best, budget, math.ceil(_AUTO_NODES * budget.effort))
         else:
-            bound = self._solve_model(None, budget, relaxed=True)[0].bound
+            bound = None if best is None else self._weighted_bound(budget)
         if best is None:
             raise Unsurvivable([], proven=False)
         best = self._shortened(best)
@@ -109,9 +115,7 @@ class Synergy:
         random, scale = np.random.default_rng(budget.seed("synergy", restart)), self.prices.mean() or 1.0
         state = Negotiation(self.connectivity, self._first, _FIRST_TOLL * scale)
         best = list(state.routes) if state.review(_TOLL_GROWTH) else None
-        cut_fibres = sorted({fibre for route in self._triggers for fibre in route})
-        columns = [np.searchsorted(cut_fibres, route).tolist() for route in self._triggers]
-        load = np.zeros((len(self.prices), len(cut_fibres) + 1))
+        columns, load = self._columns, np.zeros((len(self.prices), self._width))
         for link, route in enumerate(state.routes):
             load[np.ix_(route, columns[link])] += 1
         for sharpness in np.geomspace(*_SHARPNESS, _SWEEPS):
@@ -126,6 +130,26 @@ class Synergy:
             if state.review(_TOLL_GROWTH):
                 best = min(best, list(state.routes), key=self._cost)
         return best
+
+    def _weighted_bound(self, budget: Budget) -> float | None:
+        """A Lagrangian bound that leaves out (19): split each fibre's price among the cuts, and route each link alone.
+
+        The shares move towards the cuts that load the fibre most. A link that must overlap its primary counts nothing.
+        """
+        links = [link for link, overlap in enumerate(self._overlap) if not overlap]
+        pressure, bound = np.zeros((len(self.prices), self._width)), None
+        for step in range(math.ceil(_BOUND_STEPS * budget.effort)):
+            if budget.expired():
+                break
+            shares = self.prices[:, None] * softmax(pressure, axis=1)
+            total, rate = 0.0, _BOUND_RATE / math.sqrt(step + 1)
+            for link in links:
+                cost = shares[:, self._columns[link]].sum(axis=1)
+                route = [fibre for fibre in self._route(link, cost) if fibre not in self.primary[link]]
+                total += cost[route].sum()
+                pressure[np.ix_(route, self._columns[link])] += rate
+            bound = max(bound or 0.0, total)
+        return bound
 
     def _shortened(self, routes: Routes) -> Routes:
         """Take out detours that save no capacity. The objective is blind to them, but they add delay and contention."""
@@ -162,14 +186,15 @@ class Synergy:
                 return best, bound
 
     def _solve_model(
-        self, start: Routes | None, budget: Budget, node_limit: int | None = None, relaxed: bool = False
+        self, start: Routes | None, budget: Budget, node_limit: int | None
     ) -> tuple[Outcome, Routes | None]:
         if budget.expired():
             return Outcome(None, None), None
         model = pulp.LpProblem("synergy")
-        flows = [self._flow(model, link, start[link] if start else None, relaxed) for link in range(len(self.primary))]
-        kind = pulp.LpContinuous if relaxed else pulp.LpInteger
-        spare = [model.add_variable(f"spare{fibre}", 0, len(flows), kind) for fibre in range(len(self.prices))]
+        flows = [self._flow(model, link, start[link] if start else None) for link in range(len(self.primary))]
+        spare = [
+            model.add_variable(f"spare{fibre}", 0, len(flows), pulp.LpInteger) for fibre in range(len(self.prices))
+        ]
         model.setObjective(pulp.lpDot(self.prices.tolist(), spare))
         for cut_fibre, links in self._binding_cuts().items():
             for fibre, channels in enumerate(spare):
@@ -183,15 +208,13 @@ class Synergy:
         outcome = run_milp(model, budget, node_limit)
         if outcome.infeasible:
             raise Unsurvivable(self.connectivity.conflict(self._flow, budget))
-        return outcome, None if relaxed or outcome.objective is None else [flow.route() for flow in flows]
+        return outcome, None if outcome.objective is None else [flow.route() for flow in flows]
 
-    def _flow(
-        self, model: pulp.LpProblem, link: int, start: Sequence[int] | None = None, relaxed: bool = False
-    ) -> UnitFlow:
+    def _flow(self, model: pulp.LpProblem, link: int, start: Sequence[int] | None = None) -> UnitFlow:
         tabu = () if self._overlap[link] else self._triggers[link]
         usable = [fibre for fibre in range(len(self.prices)) if fibre not in tabu]
         source, target = self._ends[link]
-        flow = UnitFlow(model, f"secondary{link}", self._fibres, source, target, usable, start, relaxed)
+        flow = UnitFlow(model, f"secondary{link}", self._fibres, source, target, usable, start)
         if self._overlap[link]:
             model.addConstraint(pulp.lpSum(flow.use[fibre] for fibre in self._triggers[link]) <= self._overlap[link])
         return flow
