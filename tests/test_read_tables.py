@@ -63,6 +63,8 @@ def test_every_way_of_saving_gives_the_clean_links(tmp_path, saved):
         ("A,B\nC,D\n", ["A-B", "C-D"]),
         ("a,z\nA,Z\nZ,C\n", ["A-Z", "Z-C"]),
         ("A,Z\nOslo,Rome\n", ["Oslo-Rome"]),
+        ("Backbone, 2026\nA,Z\nOslo,Rome\n", ["Oslo-Rome"]),
+        ("Oslo,Rome\nA,Z\nRome,Bern\n", ["Oslo-Rome", "A-Z", "Rome-Bern"]),
         ("Node1,Node2\nNode2,Node3\n", ["Node1-Node2", "Node2-Node3"]),
         ("C,D\nA,B\n", ["C-D", "A-B"]),
         ("1 2\n2 3\n", ["1-2", "2-3"]),

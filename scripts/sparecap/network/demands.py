@@ -39,6 +39,8 @@ def merge_demands(
         [f"{a}-{b}" for a, b in first_id if (a, b) in directed and (b, a) in directed],
     )
     ids = fill_ids(list(first_id.values()), [f"{prefix}{a}-{b}" for a, b in first_id])
+    renamed = [new for old, new in zip(first_id.values(), ids, strict=True) if old and old != new]
+    draft.note_all(f"Numbered the {what} ids that several node pairs share", renamed)
     flow_of = dict(zip(first_id, ids, strict=True))
     rows = [
         (flow, a, b, max(math.fsum(directed.get((a, b), ())), math.fsum(directed.get((b, a), ()))))

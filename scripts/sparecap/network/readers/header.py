@@ -69,11 +69,9 @@ def _heads(sheet: Sheet, position: int, *ends: int) -> bool:
         return not any(is_number(cell) for cell in cells)
     if _text_above_numbers(cells, below, others):
         return True
-    if any(all(row.cells[end] for end in ends) for row in sheet.rows[:position]):
-        return False
     names = {row.cells[end] for row in below if row.cells != cells for end in ends}
-    own = {cells[end] for end in ends}
-    return bool(names) and not names & own and not _alike(own, names)
+    pairs = [{row.cells[end] for end in ends} for row in sheet.rows[: position + 1]]
+    return bool(names) and not any(pair & names or _alike(pair, names) for pair in pairs if "" not in pair)
 
 
 def _text_above_numbers(cells: list[str], below: list[Row], columns: Sequence[int]) -> bool:
