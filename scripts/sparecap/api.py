@@ -24,10 +24,12 @@ def make_plan(network: Any, *, threads: int | None = None, **settings: Any) -> P
     """
     from sparecap.audit.verdict import audit_plan
     from sparecap.schemes.planning import solve_plan
+    from sparecap.schemes.size import check_memory
     from sparecap.schemes.working import working_routes
 
     chosen, network, mapping = Settings.checked(settings), _loaded(network), None
     threads = threads or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+    check_memory(network, chosen)
     if chosen.layer != "single":
         from sparecap.schemes.mapping import map_layers
 

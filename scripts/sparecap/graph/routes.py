@@ -86,6 +86,29 @@ def routes_of_length(
 
 
 @njit(cache=True, nogil=True)
+def lightest_route(
+    graph: Topology, weight: np.ndarray, togo: np.ndarray, nearest_first: np.ndarray, source: int, load: np.ndarray
+) -> np.ndarray:
+    """Among the shortest routes from ``source``, the first with the least total ``load``.
+
+    ``togo`` is each node's distance to the target, and ``nearest_first`` the nodes sorted by it.
+    """
+    ahead, onward = np.full(len(togo), _FAR), np.empty(len(togo), np.int64)
+    ahead[nearest_first[0]] = 0
+    for node in nearest_first[1:]:
+        for slot in range(graph.start[node], graph.start[node + 1]):
+            link, other = graph.link[slot], graph.neighbour[slot]
+            if togo[other] + weight[link] == togo[node] and ahead[other] + load[link] < ahead[node]:
+                ahead[node], onward[node] = ahead[other] + load[link], slot
+        if node == source:
+            break
+    route, hops, at = np.empty(len(togo), np.int32), 0, source
+    while togo[at] > 0:
+        route[hops], hops, at = graph.link[onward[at]], hops + 1, graph.neighbour[onward[at]]
+    return route[:hops]
+
+
+@njit(cache=True, nogil=True)
 def has_room(layer: Exposure, route: np.ndarray, source: int, target: int, backups: int) -> bool:
     """Whether ``route`` has room for ``backups`` backups. The empty route asks how well the ends are connected."""
     barred = np.zeros(len(layer.graph.ends), np.int32)

@@ -1,6 +1,8 @@
 """State a path protection scheme as the engine's problem."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,7 @@ class Formulation:
         unconnected: the flows that have no route even without a failure.
         resources: the ids of the links on which spare capacity is shared.
         start: the cheapest backups, without regard to sharing.
+        least_dedicated: a lower bound on the cost of the dedicated backups.
     """
 
     layers: Layers
@@ -34,6 +37,7 @@ class Formulation:
     unconnected: pd.DataFrame
     resources: list[str]
     start: Choice
+    least_dedicated: float
 
     @property
     def flows(self) -> pd.DataFrame:
@@ -66,10 +70,12 @@ def formulate(network: Network, settings: Settings, mapping: pd.DataFrame | None
     no_cuts = np.full(len(layers.links), -1, np.int32)
     problem = Problem(layers.exposure.graph, layers.exposure.failed, uses, cost, no_cuts, flows, options, rules)
     if rules.per_scenario:
-        start = completed(_priced_for_start(problem, layers, settings), new_choice(problem))
+        start, least = completed(_priced_for_start(problem, layers, settings), new_choice(problem)), 0.0
     else:
-        problem, start = _with_backups(problem, layers, settings, room[first_option[:-1]])
-    return Formulation(layers, problem, candidates, working[~routed], resources, start)
+        disjoint = _disjoint_backups(problem, layers, settings, room)
+        problem, start = _with_backups(problem, settings, disjoint)
+        least = sum(first.least_cost for first, known in zip(disjoint, fixed["complete"], strict=True) if known)
+    return Formulation(layers, problem, candidates, working[~routed], resources, start, least if rules.dedicated else 0)
 
 
 def _rules(settings: Settings, layers: Layers) -> Rules:
@@ -81,6 +87,7 @@ def _rules(settings: Settings, layers: Layers) -> Rules:
         per_scenario=settings.scheme in ("restoration", "distributed"),
         stub_release=settings.stub_release and settings.scheme != "dedicated",
         module=float(settings.module or 0),
+        joint=settings.working == "joint",
     )
 
 
@@ -119,37 +126,63 @@ def _priced_for_start(problem: Problem, layers: Layers, settings: Settings) -> P
     return problem._replace(uses=ragged(links), cost=layers.weights(settings.metric))
 
 
-def _with_backups(problem: Problem, layers: Layers, settings: Settings, room: np.ndarray) -> tuple[Problem, Choice]:
-    """Decide how many backups each flow may hold, and find its first ones.
+class _Disjoint(NamedTuple):
+    """A flow's first working route and disjoint backups, and the least that such dedicated backups can cost."""
 
-    Disjoint backups suffice where there is room for them. Any other flow may hold as many as its cheapest cover takes
-    or, under dual failures, a primary, a secondary per cut-group and one more, if that is more.
-    """
-    flows, dual, routes = problem.flows, settings.failures == "dual", unpack(problem.options.route)
+    option: int
+    backups: list[list[int]]
+    least_cost: float
+
+
+def _disjoint_backups(problem: Problem, layers: Layers, settings: Settings, room: np.ndarray) -> list[_Disjoint]:
+    """The cheapest disjoint backups that each flow has ``room`` for. With dedicated backups, over all its options."""
+    flows, options, rules = problem.flows, problem.options, problem.rules
+    single_cuts = layers_of(layers.network, "link", None).exposure if settings.failures == "dual" else layers.exposure
     price = np.array([problem.cost[used].sum() for used in unpack(problem.uses)])
-    backups, slots = [], np.maximum(room, 1)
-    single_cuts = layers_of(layers.network, "link", None).exposure if dual else layers.exposure
-    for option, source, target, count in zip(flows.first_option, flows.source, flows.target, room, strict=False):
-        route = np.array(routes[option], np.int32)
-        pair = cheapest_backups(single_cuts, route, int(source), int(target), 2, price) if count == 2 else []
-        backups.append(sorted((backup.tolist() for backup in pair), key=lambda backup: price[backup].sum()))
-    if dual:
-        cuts = find_cuts(problem.graph)
+    found = []
+    for flow, (first, stop) in enumerate(pairwise(flows.first_option.tolist())):
+        count, ends = (
+            min(int(room[first]), settings.max_backups or 2),
+            (int(flows.source[flow]), int(flows.target[flow])),
+        )
+        best = _Disjoint(first, [], np.inf)
+        for option in range(first, stop if rules.dedicated else first + (count == 2)):
+            if options.usable[option]:
+                route = options.route.items[options.route.start[option] : options.route.start[option + 1]]
+                exposed = options.hits.start[option + 1] > options.hits.start[option]
+                routes = cheapest_backups(single_cuts, route, *ends, count, price) if exposed else []
+                backups = sorted((backup.tolist() for backup in routes), key=lambda backup: price[backup].sum())
+                if settings.scheme == "hybrid" and count == 2:
+                    routes = cheapest_backups(single_cuts, route, *ends, 1, price)
+                cost = flows.volume[flow] * price[sorted({link for backup in routes for link in backup})].sum()
+                best = min(best, _Disjoint(option, backups, cost), key=lambda one: one.least_cost)
+        # Where coverage alone decides, a flow need not hold disjoint backups unless only those cover everything.
+        obliged = not settings.max_backups or settings.failures != "dual" or count == 2
+        found.append(best if obliged and np.isfinite(best.least_cost) else best._replace(least_cost=0.0))
+    return found
+
+
+def _with_backups(problem: Problem, settings: Settings, disjoint: list[_Disjoint]) -> tuple[Problem, Choice]:
+    """Decide how many backups each flow may hold, and complete its first ones.
+
+    Under dual failures that is a primary, a secondary, and one more per cut-group; otherwise one. A flow whose first
+    cover takes more may hold that many.
+    """
+    flows, slots = problem.flows, np.ones(len(disjoint), np.int64)
+    if settings.failures == "dual":
+        cuts, routes = find_cuts(problem.graph), unpack(problem.options.route)
         problem = problem._replace(cut_class=cuts.class_of)
-        slots = np.array([2 + len(cuts.groups(routes[option])) for option in flows.first_option[:-1]], np.int64)
-
-    def covered(slots: np.ndarray) -> tuple[Problem, Choice]:
-        sized = problem._replace(flows=flows._replace(first_slot=_starts(slots)))
-        choice = new_choice(sized)
-        for flow, given in enumerate(backups):
-            set_backups(sized, choice, flow, given)
-        return sized, completed(sized, choice)
-
-    most = settings.max_backups or ALL_RANKS
+        slots += 1 + np.array([len(cuts.groups(routes[first.option])) for first in disjoint], np.int64)
+    backups, most = [first.backups for first in disjoint], settings.max_backups or ALL_RANKS
     while True:
-        sized, choice = covered(np.minimum(slots, most))
+        problem = problem._replace(flows=flows._replace(first_slot=_starts(np.minimum(slots, most))))
+        choice = new_choice(problem)
+        for flow, first in enumerate(disjoint):
+            choice.option[flow] = first.option
+            set_backups(problem, choice, flow, backups[flow])
+        choice = completed(problem, choice)
         short = (choice.lost > 0) & (slots < most)
         if not short.any():
-            return sized, choice
+            return problem, choice
         slots += short
-        backups = [backups_of(sized, choice, flow) for flow in range(len(slots))]
+        backups = [backups_of(problem, choice, flow) for flow in range(len(slots))]

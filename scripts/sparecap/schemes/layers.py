@@ -1,5 +1,6 @@
 """The graph that flows are routed on. With two layers, each of its links stands for a list of fibres."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,10 +34,16 @@ class Layers:
         shift = np.where(flows["layer"] == "top", len(self.network.nodes), 0).astype(np.int32)
         return numbered_ends(self.network.nodes["node"], flows) + shift[:, None]
 
-    def numbered(self, routes: pd.Series) -> list[list[int]]:
+    def numbered(self, routes: Iterable[list[str]]) -> list[list[int]]:
         """``routes``, with link numbers in place of ids."""
         number = {link: index for index, link in enumerate(self.links)}
         return [[number[link] for link in route] for route in routes]
+
+    def failed_ids(self) -> np.ndarray:
+        """For each scenario, the list of the ids of its fibres."""
+        return pd.Series(
+            [[self.links[fibre] for fibre in cut] for cut in self.scenarios.failed], dtype=object
+        ).to_numpy()
 
     def over_fibres(self, values: np.ndarray) -> np.ndarray:
         """For each link, the sum of ``values`` over its fibres."""

@@ -1,22 +1,23 @@
 """The route stage: shortest working routes that leave room for backups."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparecap.graph.routes import distances, has_room, routes_of_length
+from sparecap.graph.routes import distances, has_room, lightest_route, routes_of_length
 from sparecap.network.model import Network
 from sparecap.progress import progress
-from sparecap.schemes.layers import Layers, layers_of
+from sparecap.schemes.layers import layers_of
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
 from sparecap.solve.trap import shortest_route_with_room
 
 MOST_CANDIDATES = 256
 _STEPS = 20_000
-_NO_ROUTE = np.empty(0, np.int32)
+_BALANCING_PASSES = 3
 
 
 class _Candidate(NamedTuple):
@@ -25,6 +26,18 @@ class _Candidate(NamedTuple):
     room: int = 0
     detour: bool = False
     complete: bool = True
+
+
+@dataclass
+class _Flow:
+    """``route`` is None where the ends are not connected. ``aim`` is the number of backups to leave room for."""
+
+    source: int
+    target: int
+    volume: float
+    route: np.ndarray | None
+    pinned: bool
+    aim: int = 0
 
 
 def working_routes(network: Network, settings: Settings, mapping: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -38,62 +51,55 @@ def working_routes(network: Network, settings: Settings, mapping: pd.DataFrame |
     ``complete``: no route of the same length is left out, as happens beyond 256.
     """
     settings = settings.for_routing()
-    flows = _flows(network, settings)
-    router = _Router(
-        layers_of(network, "link" if settings.failures == "dual" else settings.failures, mapping), settings
+    flows = network.demands.assign(layer="bottom")
+    pinned = flows["flow"].map(dict(zip(network.pinned["flow"], network.pinned["links"], strict=True)))
+    flows = flows.assign(pinned=pinned.astype(object))
+    if settings.layer not in ("single", "common-pool"):
+        flows = flows.iloc[:0]
+    if settings.layer not in ("single", "synergy"):
+        flows = pd.concat([flows, network.top_flows().assign(layer="top", pinned=None)], ignore_index=True)
+    protected = settings.scheme != "p-cycle" and settings.layer != "bottom"
+    return _Router(network, settings, mapping, protected).table(flows)
+
+
+def lightpath_routes(network: Network, settings: Settings, mapping: pd.DataFrame, top: pd.DataFrame) -> pd.DataFrame:
+    """The loaded IP links as flows of the bottom layer, given the ``top`` layer's routes: equations (11) and (12)."""
+    load = top.explode("links").groupby("links")["volume"].sum()
+    flows = mapping[["source", "target"]].assign(
+        flow=mapping["link"], volume=mapping["link"].map(load), layer="bottom", pinned=mapping["fibres"]
     )
-    pinned = dict(zip(network.pinned["flow"], router.layers.numbered(network.pinned["links"]), strict=True))
-    owner, rows = [], []
-    for number, (flow, ends) in enumerate(
-        zip(progress(flows["flow"], "routes"), router.layers.ends(flows), strict=True)
-    ):
-        for row in router.candidates(int(ends[0]), int(ends[1]), pinned.get(flow)):
-            owner.append(number)
-            rows.append(row)
-    return flows.iloc[owner].reset_index(drop=True).join(pd.DataFrame(rows, columns=list(_Candidate._fields)))
-
-
-def _flows(network: Network, settings: Settings) -> pd.DataFrame:
-    bottom = network.demands.assign(layer="bottom")
-    if settings.layer == "single":
-        return bottom
-    if settings.layer == "synergy":
-        return bottom.iloc[:0]
-    top = network.top_flows().assign(layer="top")
-    return pd.concat([bottom, top], ignore_index=True) if settings.layer == "common-pool" else top
+    lightpaths = _Router(network, settings, None, protected=True).table(flows.dropna(subset="volume"))
+    return pd.concat([lightpaths, top[top["links"].isna()]], ignore_index=True)
 
 
 class _Router:
-    def __init__(self, layers: Layers, settings: Settings) -> None:
-        self.layers, self.settings = layers, settings
-        self.weight = layers.weights(settings.metric)
-        self.distance = distances(layers.exposure.graph, self.weight)
+    def __init__(self, network: Network, settings: Settings, mapping: pd.DataFrame | None, protected: bool) -> None:
+        self.layers = layers_of(network, "link" if settings.failures == "dual" else settings.failures, mapping)
+        self.settings, self.protected, self.exposure = settings, protected, self.layers.exposure
+        self.weight = self.layers.weights(settings.metric)
+        self.distance = distances(self.exposure.graph, self.weight)
 
-    def candidates(self, source: int, target: int, pinned: list[int] | None) -> Iterator[_Candidate]:
-        """The fixed route, then with ``joint`` the others of its length."""
-        if np.isinf(self.distance[source, target]):
-            yield _Candidate(0, None)
-            return
-        aim = self._aim(source, target)
-        routes, complete = [self._shortest(source, target, aim) if pinned is None else np.array(pinned, np.int32)], True
-        length = self.weight[routes[0]].sum()
-        if self.settings.working == "joint" and pinned is None:
-            togo = self.distance[target]
-            found = routes_of_length(
-                self.layers.exposure, self.weight, togo, source, length, 0, MOST_CANDIDATES, _STEPS
-            )
-            routes += [route for route in found.routes if not np.array_equal(route, routes[0])]
-            complete = len(found.routes) < MOST_CANDIDATES and found.steps > 0
-        detour = pinned is None and length > self.distance[source, target]
-        for number, route in enumerate(routes):
-            room = next(n for n in range(aim, -1, -1) if has_room(self.layers.exposure, route, source, target, n))
-            yield _Candidate(number, [self.layers.links[link] for link in route], room, bool(detour), complete)
+    def table(self, flows: pd.DataFrame) -> pd.DataFrame:
+        """Route ``flows``. Their column ``pinned`` has a list of links where the route is given."""
+        pins = self.layers.numbered([pin if isinstance(pin, list) else [] for pin in flows["pinned"]])
+        given = zip(self.layers.ends(flows).tolist(), flows["volume"], progress(pins, "routes"), strict=True)
+        routed = [self._routed(source, target, volume, pin) for (source, target), volume, pin in given]
+        self._balance([flow for flow in routed if flow.route is not None])
+        rows = [list(self._candidates(flow)) for flow in routed]
+        owners = flows.iloc[np.repeat(np.arange(len(rows)), [len(candidates) for candidates in rows])]
+        candidates = pd.DataFrame([row for candidates in rows for row in candidates], columns=list(_Candidate._fields))
+        return owners[["flow", "source", "target", "volume", "layer"]].reset_index(drop=True).join(candidates)
 
-    def _aim(self, source: int, target: int) -> int:
-        if self.settings.scheme == "p-cycle" or self.settings.layer == "bottom":
-            return 0
-        three_routes = self.settings.failures == "dual" and has_room(self.layers.exposure, _NO_ROUTE, source, target, 3)
-        return 2 if three_routes else 1
+    def _routed(self, source: int, target: int, volume: float, pin: list[int]) -> _Flow:
+        flow = _Flow(source, target, volume, None, bool(pin))
+        if np.isfinite(self.distance[source, target]):
+            if self.protected:
+                three = self.settings.failures == "dual" and has_room(
+                    self.exposure, np.empty(0, np.int32), source, target, 3
+                )
+                flow.aim = 2 if three else 1
+            flow.route = np.array(pin, np.int32) if pin else self._shortest(source, target, flow.aim)
+        return flow
 
     def _shortest(self, source: int, target: int, backups: int) -> np.ndarray:
         """The shortest route with room for ``backups`` or, if there is provably none, the shortest of all.
@@ -103,13 +109,48 @@ class _Router:
         for start, goal in ((source, target), (target, source)):
             length, steps, togo = self.distance[source, target], _STEPS, self.distance[goal]
             while steps > 0 and np.isfinite(length):
-                found = routes_of_length(self.layers.exposure, self.weight, togo, start, length, backups, 1, steps)
+                found = routes_of_length(self.exposure, self.weight, togo, start, length, backups, 1, steps)
                 if found.routes:
                     return found.routes[0] if start == source else found.routes[0][::-1].copy()
                 length, steps = found.next_length, found.steps
             if steps > 0:
                 return self._shortest(source, target, 0)
-        route = shortest_route_with_room(
-            self.layers.exposure, self.weight, source, target, backups, Budget(self.settings)
-        )
+        route = shortest_route_with_room(self.exposure, self.weight, source, target, backups, Budget(self.settings))
         return self._shortest(source, target, 0) if route is None else np.array(route, np.int32)
+
+    def _balance(self, flows: list[_Flow]) -> None:
+        """Move each flow in turn to its least loaded shortest route, if that has room.
+
+        A link's load is what the others must take over when it fails, so even loads need less spare capacity.
+        """
+        graph, load, nearest_first = self.exposure.graph, np.zeros(len(self.weight)), np.argsort(self.distance)
+        for flow in flows:
+            load[flow.route] += flow.volume
+        for flow in [flow for flow in flows if not flow.pinned] * _BALANCING_PASSES:
+            togo, order = self.distance[flow.target], nearest_first[flow.target]
+            load[flow.route] -= flow.volume
+            route = lightest_route(graph, self.weight, togo, order, flow.source, load)
+            lighter = load[route].sum() < load[flow.route].sum() - 1e-9 * flow.volume
+            if lighter and self._room(flow, route) >= self._room(flow, flow.route):
+                flow.route = route
+            load[flow.route] += flow.volume
+
+    def _room(self, flow: _Flow, route: np.ndarray | None) -> int:
+        return next(
+            (n for n in range(flow.aim, 0, -1) if has_room(self.exposure, route, flow.source, flow.target, n)), 0
+        )
+
+    def _candidates(self, flow: _Flow) -> Iterator[_Candidate]:
+        """The fixed route, then with ``joint`` the others of its length."""
+        if flow.route is None:
+            yield _Candidate(0, None)
+            return
+        routes, complete, length, togo = [flow.route], True, self.weight[flow.route].sum(), self.distance[flow.target]
+        if self.settings.working == "joint" and not flow.pinned:
+            found = routes_of_length(self.exposure, self.weight, togo, flow.source, length, 0, MOST_CANDIDATES, _STEPS)
+            routes += [route for route in found.routes if not np.array_equal(route, flow.route)]
+            complete = len(found.routes) < MOST_CANDIDATES and found.steps > 0
+        detour = bool(not flow.pinned and length > togo[flow.source])
+        for number, route in enumerate(routes):
+            ids = [self.layers.links[link] for link in route.tolist()]
+            yield _Candidate(number, ids, self._room(flow, route), detour, complete)

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from sparecap.progress import progress
@@ -35,8 +36,20 @@ class Budget:
 
     def expired(self) -> bool:
         """Whether the time is up. Ask only when there is work left: a yes marks the result ``time_limit``."""
-        self.timed_out = self.timed_out or self.seconds_left() == 0
-        return self.timed_out
+        if self.seconds_left() != 0:
+            return False
+        self.timed_out = True
+        return True
+
+    @contextmanager
+    def share(self, part: float) -> Iterator[None]:
+        """Allow a block only this ``part`` of the time that is left, so that what follows it gets some too."""
+        deadline, left = self._deadline, self.seconds_left()
+        self._deadline = None if left is None else time.monotonic() + part * left
+        try:
+            yield
+        finally:
+            self._deadline = deadline
 
     def each(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> Iterator[R]:
         """Do ``work`` on each of ``jobs`` with all threads, and yield the results in order."""

@@ -39,6 +39,7 @@ class UnitFlow:
 
     ``name`` starts the names of its variables. ``usable`` lists the links that it may take (default: all). ``start`` is
     a loop-free route over those, in order from ``source``, to warm-start from. ``relaxed`` makes the flow continuous.
+    ``amount`` may be an expression that is 0 where no route is wanted; an empty ``start`` goes with that.
 
     Attributes:
         use: for each usable link, an expression that is 1 if the route takes it.
@@ -54,6 +55,7 @@ class UnitFlow:
         usable: Iterable[int] | None = None,
         start: Sequence[int] | None = None,
         relaxed: bool = False,
+        amount: pulp.LpAffineExpression | int = 1,
     ) -> None:
         self._model, self._name, self._graph = model, name, graph
         self._source, self._target, self._start = int(source), int(target), start
@@ -63,7 +65,7 @@ class UnitFlow:
 
         ends, kind = graph.ends.tolist(), pulp.LpContinuous if relaxed else pulp.LpInteger
         leaving: dict[int, list[pulp.LpVariable]] = {}
-        arcs = {}
+        arcs = self._arcs = dict[tuple[int, int], pulp.LpVariable]()
         for link in range(len(ends)) if usable is None else map(int, usable):
             self.use[link] = pulp.LpAffineExpression()
             for tail, head in (ends[link], ends[link][::-1]):
@@ -74,7 +76,7 @@ class UnitFlow:
                     self._entering.setdefault(head, []).append(arc)
         for node in sorted({*leaving, *self._entering}):
             balance = pulp.lpSum(leaving.get(node, [])) - pulp.lpSum(self._entering.get(node, []))
-            model.addConstraint(balance == (node == self._source) - (node == self._target))
+            model.addConstraint(balance == amount * ((node == self._source) - (node == self._target)))
         if start is not None:
             for arc in arcs.values():
                 arc.setInitialValue(0)
@@ -89,6 +91,14 @@ class UnitFlow:
         if usable not in self._hits:
             self._hits[usable] = self._any_of(usable)
         return self._hits[usable]
+
+    def forbid_loops(self) -> None:
+        """Rule out loops beside the route, which matters where taking a link can pay (Miller, Tucker and Zemlin)."""
+        nodes = len(self._graph.start) - 1
+        place = [self._model.add_variable(f"{self._name}_place{node}", 0, nodes) for node in range(nodes)]
+        for (link, tail), arc in self._arcs.items():
+            head = self._graph.ends[link].sum() - tail
+            self._model.addConstraint(place[head] - place[tail] >= 1 - (nodes + 1) * (1 - arc))
 
     def route(self) -> list[int]:
         """The solved route, in order from the source, without any loops that the solver left beside it."""

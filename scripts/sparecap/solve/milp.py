@@ -39,7 +39,7 @@ def run_milp(model: pulp.LpProblem, budget: Budget, node_limit: int | None = Non
     else:
         outcome = _run_other(model, budget.milp_solver, budget.seconds_left(), node_limit)
     if not (outcome.optimal or outcome.infeasible):
-        budget.timed_out = budget.expired() or node_limit is None
+        budget.timed_out |= budget.expired() or node_limit is None
     log.debug("%s on %s: %s", model.name, budget.milp_solver, outcome)
     return outcome
 

@@ -111,9 +111,9 @@ def rounded_up(problem: Problem, bound: float, slack: float = 1e-9) -> float:
 
     ``slack`` is the relative error that ``bound`` may carry.
     """
-    flows, module, price_step = problem.flows, problem.rules.module, _common_divisor(problem.cost)
-    step, offset = price_step * _common_divisor(np.append(flows.volume, module)), 0.0
-    if module and len(problem.options.usable) == len(flows.volume):
+    flows, module, price_step = problem.flows, problem.rules.module, common_divisor(problem.cost)
+    step, offset = price_step * common_divisor(np.append(flows.volume, module)), 0.0
+    if module and not problem.rules.joint:
         step, offset = price_step * module, float(problem.cost @ fixed_working(problem))
     if not step:
         return max(0.0, bound)
@@ -126,6 +126,7 @@ def fixed_working(problem: Problem) -> np.ndarray:
     return np.bincount(route.items, np.repeat(problem.flows.volume, np.diff(route.start)), len(problem.cost))
 
 
-def _common_divisor(values: np.ndarray) -> float:
+def common_divisor(values: np.ndarray) -> float:
+    """The greatest common divisor of ``values``; 0 unless all are whole."""
     whole = np.array_equal(values, np.round(values)) and values.max(initial=0) < 2**53
     return float(np.gcd.reduce(values.astype(np.int64))) if whole else 0.0

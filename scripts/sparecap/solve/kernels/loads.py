@@ -19,34 +19,42 @@ _LOST_DIGITS = 1e-7
 @inner
 def shift(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray, amount: float) -> None:
     """Add ``amount`` to the load of each of ``resources`` in each of ``scenarios``."""
-    load, weight, peak, total = loads.load, loads.weight, loads.peak, loads.total
-    large = abs(mode.beta * amount) > _LARGE_EXPONENT
-    factor = 1.0 if large else math.exp(mode.beta * amount)
+    if mode.pricing == SMOOTH:
+        _shift_weights(loads, mode, scenarios, resources, amount)
+        return
     for resource in resources:
-        before, after, change = -np.inf, -np.inf, 0.0
+        before = -np.inf
         for scenario in scenarios:
-            old = load[scenario, resource]
-            load[scenario, resource] = old + amount
-            if mode.pricing == SMOOTH:
-                was = weight[scenario, resource]
-                now = _weight(mode.beta, old + amount - peak[resource]) if large else was * factor
-                weight[scenario, resource], change = now, change + now - was
-            else:
-                before, after = max(before, old), max(after, old + amount)
-        if mode.pricing == SMOOTH:
-            total[resource] += change
-            loads.high[resource] = max(loads.high[resource], total[resource])
-            if not _LOST_DIGITS * loads.high[resource] < total[resource] < 1e40:
-                _rebase(loads, mode, resource)
-        elif after >= peak[resource]:
-            peak[resource] = after
-        elif mode.pricing == EXACT and before >= peak[resource]:
+            before = max(before, loads.load[scenario, resource])
+            loads.load[scenario, resource] += amount
+        if before + amount >= loads.peak[resource]:
+            loads.peak[resource] = before + amount
+        elif mode.pricing == EXACT and before >= loads.peak[resource]:
             _rebase(loads, mode, resource)
 
 
 @inner
-def _weight(beta: float, excess: float) -> float:
-    return math.exp(max(beta * excess, _LEAST_EXPONENT))
+def _shift_weights(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray, amount: float) -> None:
+    large, total = abs(mode.beta * amount) > _LARGE_EXPONENT, loads.total
+    factor = 1.0 if large else math.exp(mode.beta * amount)
+    for scenario in scenarios:
+        load, weight = loads.load[scenario], loads.weight[scenario]
+        for signed in resources:
+            resource = np.uint32(signed)
+            load[resource] += amount
+            old = weight[resource]
+            weight[resource] = _weight(loads, mode, scenario, signed) if large else old * factor
+            total[resource] += weight[resource] - old
+    for resource in resources:
+        loads.high[resource] = max(loads.high[resource], total[resource])
+        if not _LOST_DIGITS * loads.high[resource] < total[resource] < 1e40:
+            _rebase(loads, mode, resource)
+
+
+@inner
+def _weight(loads: Loads, mode: Mode, scenario: int, resource: int) -> float:
+    excess = loads.load[scenario, resource] - loads.peak[resource]
+    return math.exp(max(mode.beta * excess + loads.bias[scenario, resource], _LEAST_EXPONENT))
 
 
 @inner
@@ -54,11 +62,12 @@ def _rebase(loads: Loads, mode: Mode, resource: int) -> None:
     peak, total = 0.0, 0.0
     for scenario in range(len(loads.load)):
         peak = max(peak, loads.load[scenario, resource])
+    loads.peak[resource] = peak
     if mode.pricing == SMOOTH:
         for scenario in range(len(loads.load)):
-            loads.weight[scenario, resource] = _weight(mode.beta, loads.load[scenario, resource] - peak)
+            loads.weight[scenario, resource] = _weight(loads, mode, scenario, resource)
             total += loads.weight[scenario, resource]
-    loads.peak[resource], loads.total[resource], loads.high[resource] = peak, total, total
+    loads.total[resource] = loads.high[resource] = total
 
 
 @kernel
@@ -72,11 +81,30 @@ def refresh(loads: Loads, mode: Mode) -> None:
             loads.peak[resource] = max(loads.peak[resource], loads.load[scenario, resource])
     for scenario in range(scenarios if mode.pricing == SMOOTH else 0):
         for resource in range(resources):
-            weight = _weight(mode.beta, loads.load[scenario, resource] - loads.peak[resource])
+            weight = _weight(loads, mode, scenario, resource)
             loads.weight[scenario, resource] = weight
             loads.total[resource] += weight
     for resource in range(resources):
         loads.high[resource] = loads.total[resource]
+
+
+@kernel
+def learn(loads: Loads, rate: float, least: float) -> None:
+    """Lower the bias of each load by ``rate`` times its distance from the peak, which must be up to date.
+
+    This is the exponential method of multipliers. Each resource's highest bias stays 0, and none falls below ``least``.
+    """
+    scenarios, resources = loads.load.shape
+    highest = loads.high
+    for resource in range(resources):
+        highest[resource] = -np.inf
+    for scenario in range(scenarios):
+        for resource in range(resources):
+            loads.bias[scenario, resource] += rate * (loads.load[scenario, resource] - loads.peak[resource])
+            highest[resource] = max(highest[resource], loads.bias[scenario, resource])
+    for scenario in range(scenarios):
+        for resource in range(resources):
+            loads.bias[scenario, resource] = max(least, loads.bias[scenario, resource] - highest[resource])
 
 
 @inner

@@ -47,6 +47,7 @@ class Rules(NamedTuple):
         per_scenario: a flow has a backup for each scenario that hits it.
         stub_release: the surviving links of a broken working route are free for backups.
         module: working and spare capacity together come in multiples of this; 0 for none.
+        joint: working routes are chosen too, so that no link's working capacity is known in advance.
     """
 
     basic: int
@@ -55,6 +56,7 @@ class Rules(NamedTuple):
     per_scenario: bool
     stub_release: bool
     module: float
+    joint: bool
 
 
 class Problem(NamedTuple):
@@ -90,10 +92,11 @@ class Loads(NamedTuple):
     """``load[scenario, resource]`` is the spare provision matrix (G), with a last row of zeros for no failure.
 
     Priced ``EXACT``, ``peak`` is each resource's maximum. Priced ``SMOOTH``, ``weight`` is
-    ``exp(beta * (load - peak))`` for a recent peak, ``total`` its sum, and ``high`` the largest total since.
+    ``exp(beta * (load - peak) + bias)`` for a recent peak, ``total`` its sum, and ``high`` the largest total since.
     """
 
     load: np.ndarray
+    bias: np.ndarray
     weight: np.ndarray
     peak: np.ndarray
     total: np.ndarray
@@ -169,7 +172,7 @@ def copied(choice: Choice) -> Choice:
 def new_loads(problem: Problem) -> Loads:
     """No load at all."""
     shape = (len(problem.failed.start), len(problem.cost))
-    return Loads(np.zeros(shape), np.zeros(shape), *(np.zeros(shape[1]) for _ in range(5)))
+    return Loads(np.zeros(shape), np.zeros(shape), np.zeros(shape), *(np.zeros(shape[1]) for _ in range(5)))
 
 
 def new_frontier(graph: Topology) -> Frontier:

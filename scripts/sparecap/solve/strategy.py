@@ -1,0 +1,145 @@
+"""What each solver does: which heuristics, bounds and MILPs run, in what order and for how long."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sparecap.plans import TOLERANCE
+from sparecap.solve.bound import Certificate, lagrangian_bound
+from sparecap.solve.budget import Budget
+from sparecap.solve.exact import model_size, solve_exactly
+from sparecap.solve.kernels.state import Choice, Problem
+from sparecap.solve.search import search
+from sparecap.solve.solution import Solution, best_of, loads_of, rounded_up, valued
+from sparecap.solve.ssr import ssr
+from sparecap.solve.subproblem import Subproblem
+from sparecap.solve.work import sweep_seconds
+
+_ROUNDS = (1 / 36, 1 / 6, 1)
+_MOST_SWEEPS = 3000
+_SSR_SWEEPS = 4
+_CLEAR_LEAD = 0.015
+_AFFORDABLE_MILP = 3000
+
+
+@dataclass
+class Run:
+    """One solve as it stands.
+
+    Attributes:
+        start: a solution from which SSR takes working routes.
+        complete: the flows whose equally short working routes are all among the options. A bound counts no others.
+        bound, bound_method: the best lower bound, and where it comes from.
+        trace: after each phase, its name, the estimated seconds of work so far, the cost and the bound.
+    """
+
+    problem: Problem
+    start: Choice
+    budget: Budget
+    job: str
+    complete: np.ndarray
+    at_once: bool
+    best: Solution = field(init=False)
+    bound: float | None = None
+    bound_method: str | None = None
+    certificate: Certificate | None = None
+    ssr_costs: list[float] = field(default_factory=list)
+    trace: list[tuple[str, float, float, float | None]] = field(default_factory=list)
+    _work: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.best = valued(self.problem, self.start)
+        self._sweep = sweep_seconds(self.problem, self.start)
+        self._record("start", 0)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the best solution is proven optimal."""
+        return self.bound is not None and not self.best.lost and self.bound >= self.best.cost * (1 - TOLERANCE)
+
+    def offer(self, solution: Solution | None) -> None:
+        """Keep ``solution`` if it is the best so far."""
+        self.best = best_of(self.best, solution or self.best)
+
+    def raise_bound(self, bound: float | None, method: str) -> None:
+        """Keep ``bound`` if it is the highest so far."""
+        if bound is not None and (self.bound is None or bound > self.bound):
+            self.bound, self.bound_method = bound, method
+
+    def solve(self, solver: str, orders: int) -> None:
+        """Run the named solver. ``orders`` is the number of orders that SSR tries."""
+        if solver == "ssr":
+            with self.budget.share(0.8):
+                self._ssr(range(orders))
+            self._bound(self._seconds() / 8, self._weights_near_peaks())
+            return
+        for share in _ROUNDS[: 2 if solver == "exact" else None]:
+            self._round(share * self._seconds())
+        if solver == "auto":
+            self._match_ssr(orders)
+        affordable = model_size(self.problem, self.best.choice).variables <= _AFFORDABLE_MILP * self.budget.effort**0.5
+        if not self.closed and (solver == "exact" or (solver == "auto" and affordable)):
+            self._milp(None if solver == "exact" else round(200 * self.budget.effort) + 1)
+
+    def _seconds(self) -> float:
+        """The estimated work of one chain in the last round. It grows more slowly than the problem."""
+        return self.budget.effort * min(22 * self._sweep**0.43, 4 * _MOST_SWEEPS * self._sweep)
+
+    def _round(self, seconds: float) -> None:
+        """Search, then bound. Each round is longer than the last, so that a time limit always finds a good plan."""
+        sweeps = round(seconds / self._sweep)
+        if (
+            self.closed
+            or (sweeps < 5 and seconds < self._seconds())
+            or (self.bound is not None and self.budget.expired())
+        ):
+            return
+        pairs = -(-sweeps // round(_MOST_SWEEPS * max(1, self.budget.effort**0.5))) or 1
+        with self.budget.share(0.7):
+            found = search(self.problem, self.best.choice, self.budget, self.job, max(3, sweeps // pairs), 2 * pairs)
+        self.offer(found.solution)
+        self._record("search", 2 * seconds)
+        self._bound(seconds, found.weights)
+
+    def _bound(self, seconds: float, guess: np.ndarray) -> None:
+        rules = self.problem.rules
+        if self.closed or rules.dedicated > 1 or (rules.stub_release and not self.complete.all()):
+            return
+        subproblem = Subproblem(self.problem, self.complete & (self.best.choice.lost == 0), self.budget)
+        certificate = lagrangian_bound(subproblem, self.budget, seconds, guess, self.best.cost)
+        if self.certificate is None or certificate.value > self.certificate.value:
+            self.certificate = certificate
+        self.raise_bound(rounded_up(self.problem, certificate.value), "lagrangian")
+        self._record("bound", seconds)
+
+    def _weights_near_peaks(self) -> np.ndarray:
+        loads = loads_of(self.problem, self.best.choice)
+        return np.exp((loads.load - loads.peak) / (self.problem.flows.volume.mean() + 0.03 * loads.peak))
+
+    def _ssr(self, orders: range) -> None:
+        best, costs = ssr(self.problem, self.start, self.budget, self.job, orders, self.at_once)
+        self.offer(best)
+        self.ssr_costs += costs
+        self._record("ssr", len(costs) * _SSR_SWEEPS * self._sweep)
+
+    def _match_ssr(self, orders: int) -> None:
+        """Try the very orders that solver ``ssr`` would, unless they are slow and the first two trail far behind."""
+        if self.closed:
+            return
+        searched = self.best
+        self._ssr(range(min(2, orders)))
+        slow = orders * _SSR_SWEEPS * self._sweep > 2 * self._seconds()
+        far_behind = self.best is searched and searched.cost < (1 - _CLEAR_LEAD) * min(self.ssr_costs, default=0)
+        if not (slow and far_behind):
+            self._ssr(range(2, orders))
+        self.ssr_costs = []
+
+    def _milp(self, node_limit: int | None) -> None:
+        exact = solve_exactly(self.problem, self.best, self.budget, node_limit)
+        self.offer(exact.solution)
+        self.raise_bound(exact.bound if self.complete.all() else None, "milp")
+        self._record("milp", 0)
+
+    def _record(self, phase: str, work: float) -> None:
+        self._work += work
+        self.trace.append((phase, self._work, self.best.cost, self.bound))

@@ -1,0 +1,95 @@
+"""The Lagrangian subproblem on all threads: from weights to the loads of everyone's cheapest backups."""
+
+import numpy as np
+
+from sparecap.graph.topology import grouped, owners
+from sparecap.solve.budget import Budget
+from sparecap.solve.kernels import relaxation
+from sparecap.solve.kernels.state import Problem, new_scratch
+from sparecap.solve.work import path_seconds
+
+_LEAST_SECONDS_PER_THREAD = 5e-4
+
+
+class Subproblem:
+    """Only the ``counted`` flows need backups. The loads do not depend on how the work is split among threads."""
+
+    def __init__(self, problem: Problem, counted: np.ndarray, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        flows, hits = problem.flows, problem.options.hits
+        self.flow_of = np.repeat(np.arange(len(flows.volume)), np.diff(flows.first_option))
+        self.joint = len(self.flow_of) > len(flows.volume)
+        self.hops = np.zeros(len(self.flow_of), np.int32)
+        self.links = np.zeros((len(self.flow_of), len(problem.graph.start)), np.int16)
+        self.scratches = [new_scratch(problem) for _ in range(budget.threads)]
+
+        whole = counted & self._have_one_backup_for_all()
+        self.whole = np.flatnonzero(whole[self.flow_of])
+        option = owners(hits)
+        entries = np.flatnonzero((counted & ~whole)[self.flow_of[option]])
+        entries = entries[np.argsort(flows.source[self.flow_of[option[entries]]], kind="stable")]
+        self.hit = grouped(hits.items[entries], option[entries], len(problem.failed.start) - 1)
+        sources = flows.source[self.flow_of[self.hit.items]].astype(np.int64)
+        trees = np.unique(owners(self.hit) * np.int64(len(problem.graph.start)) + sources) // len(problem.graph.start)
+        self.trees = np.bincount(trees, minlength=len(self.hit.start) - 1)
+
+    def seconds(self, scenarios: np.ndarray) -> float:
+        """A repeatable estimate of one thread's time for :meth:`loads`."""
+        problem, resources = self.problem, len(self.problem.cost)
+        rows = np.diff(problem.options.hits.start)[self.whole].sum()
+        paths = len(self.whole) + 1.3 * self.trees[scenarios].sum() * (1 + self.joint)
+        entries = np.diff(self.hit.start)[scenarios].sum() + problem.rules.stub_release * len(
+            problem.options.hits.items
+        )
+        return paths * path_seconds(problem) + 4e-10 * rows * resources + 4e-8 * entries
+
+    def loads(self, weight: np.ndarray, scenarios: np.ndarray, seconds: float = np.inf) -> np.ndarray:
+        """The load matrix of least weight. Rows other than ``scenarios`` must weigh nothing, and may be incomplete.
+
+        ``seconds`` is about how long that takes, and decides whether threads are worth starting.
+        """
+        threads = int(np.clip(seconds / _LEAST_SECONDS_PER_THREAD, 1, self.budget.threads))
+        problem, price = self.problem, np.zeros(len(self.flow_of))
+        load, chosen = np.zeros_like(weight), np.ones(len(self.flow_of), bool)
+        self._route_whole(weight, self.whole, price, threads)
+        if self.joint:
+            unit_prices = self._route_by_scenario(weight, scenarios, chosen, load, threads)
+            price += np.bincount(self.hit.items, unit_prices, len(price))
+            if problem.rules.stub_release:
+                relaxation.release_stubs(problem, weight, np.arange(len(price)), self.flow_of, price, load)
+            load[:], chosen[:] = 0, False
+            chosen[np.lexsort((price, self.flow_of))[problem.flows.first_option[:-1]]] = True
+        self._route_by_scenario(weight, scenarios, chosen, load, threads)
+        relaxation.load_whole(problem, self.whole[chosen[self.whole]], self.flow_of, self.hops, self.links, load)
+        if problem.rules.stub_release:
+            relaxation.release_stubs(problem, weight, np.flatnonzero(chosen), self.flow_of, price, load)
+        return load
+
+    def _have_one_backup_for_all(self) -> np.ndarray:
+        """Flows that one preplanned backup protects against all single failures. They hold no second one."""
+        problem, price = self.problem, np.full(len(self.flow_of), np.inf)
+        fixed, rows = problem.flows.first_option[:-1], len(problem.failed.start)
+        if not problem.rules.per_scenario and problem.rules.basic == rows - 1:
+            self._route_whole(np.zeros((rows, len(problem.cost))), fixed, price, 1)
+        return np.isfinite(price[fixed])
+
+    def _route_whole(self, weight: np.ndarray, options: np.ndarray, price: np.ndarray, threads: int) -> None:
+        def share(thread: int) -> None:
+            mine, scratch = np.array_split(options, threads)[thread], self.scratches[thread]
+            relaxation.route_whole(self.problem, scratch, weight, mine, self.flow_of, price, self.hops, self.links)
+
+        self.budget.map(share, range(threads if len(options) else 0))
+
+    def _route_by_scenario(
+        self, weight: np.ndarray, scenarios: np.ndarray, chosen: np.ndarray, load: np.ndarray, threads: int
+    ) -> np.ndarray:
+        price = np.zeros(len(self.hit.items))
+
+        def share(thread: int) -> None:
+            mine, scratch = scenarios[thread::threads].copy(), self.scratches[thread]
+            relaxation.route_by_scenario(
+                self.problem, scratch, weight, mine, self.hit, self.flow_of, chosen, price, load
+            )
+
+        self.budget.map(share, range(threads if len(price) else 0))
+        return price
