@@ -2,6 +2,7 @@ rule collect:
     """Gather a study's audited plans into tidy tables."""
     input:
         audits=lambda wildcards: per_batch(AUDIT, studies_in(wildcards)),
+        batches=lambda wildcards: per_batch(BATCH, studies_in(wildcards)),  # so that a deleted plan is made again
         cuts=lambda wildcards: expand(CUTS, network=JOBS.networks_of(studies_in(wildcards))),
     output:
         **{table: f"{STUDY}/{table}.parquet" for table in TABLES},

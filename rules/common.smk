@@ -8,7 +8,7 @@ from functools import cache
 from sparecap.errors import InputError
 from sparecap.stages.records import canonical
 from sparecap.study.config import Config, read_layer
-from sparecap.study.jobs import BatchKey, Jobs
+from sparecap.study.jobs import BatchKey, Jobs, told_of_batch
 from sparecap.study.resources import needs
 from sparecap.study.software import software
 

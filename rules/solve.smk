@@ -14,7 +14,7 @@ rule solve:
     resources:
         **resources_for(lambda wildcards: batch_of(wildcards).values()),
     params:
-        tasks=lambda wildcards: canonical({label: task.told() for label, task in batch_of(wildcards).items()}),
+        tasks=lambda wildcards: canonical(told_of_batch(batch_of(wildcards))),
         software=software_of("solve"),
     shell:
         stage(

@@ -1,5 +1,6 @@
 """The style that all figures share, and their file form."""
 
+import warnings
 from contextlib import AbstractContextManager
 from io import BytesIO
 from typing import Any
@@ -20,5 +21,7 @@ def figure_style() -> AbstractContextManager[Any]:
 def as_svg(figure: Figure) -> bytes:
     """The content of an SVG file."""
     buffer = BytesIO()
-    figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None, "Creator": None})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The viewer's fonts draw the text.
+        figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None, "Creator": None})
     return buffer.getvalue()

@@ -22,8 +22,8 @@ def solve(
     """Make a plan beside ``out`` for each of ``tasks``, and list them in ``out``. One that fails stops no other."""
     mapping_named, routes_named = ({path.name: path for path in paths} for paths in (mappings, routes))
     plans, failures = {}, []
-    for label, task in tasks.items():
-        folder, settings = out.with_name(label), Settings.checked(task["settings"])
+    for task in tasks["plans"]:
+        folder, settings = out.with_name(task["name"]), Settings.checked(task["settings"])
         inputs = {"network": network, "routes": routes_named[task["routes"]]}
         if task["mapping"]:
             inputs["mapping"] = mapping_named[task["mapping"]]

@@ -88,6 +88,11 @@ class Jobs:
         return Task(settings, mapping, routes)
 
 
+def told_of_batch(batch: dict[str, Task]) -> dict[str, Any]:
+    """What a solve job needs to know. A list, so that the tables keep the config's order."""
+    return {"plans": [{"name": name, **task.told()} for name, task in batch.items()]}
+
+
 def _name(entry: NetworkEntry) -> str:
     if entry.name:
         return entry.name

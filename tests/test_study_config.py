@@ -1,0 +1,132 @@
+"""From a config to jobs, without running any."""
+
+import re
+
+import pytest
+import yaml
+
+from sparecap.errors import InputError
+from sparecap.network.options import ReadOptions
+from sparecap.schemes.size import estimate_resources
+from sparecap.settings import Settings
+from sparecap.stages.records import seal
+from sparecap.study.config import Config, Layer, NetworkEntry, Study, read_layer
+from sparecap.study.jobs import Jobs
+from sparecap.study.resources import needs
+from workflow_helpers import RING, ROOT
+
+
+def jobs_of(*layers):
+    return Jobs(Config([(f"layer{index}.yaml", layer) for index, layer in enumerate(layers)]))
+
+
+def study(*grids, networks=("liu-net0",)):
+    return {"studies": {"mine": {"networks": list(networks), "grids": list(grids or [{}])}}}
+
+
+def tasks_of(jobs):
+    return {label: task for key in jobs.batches_of(["mine"]) for label, task in jobs.batches[key].items()}
+
+
+def test_the_default_run_has_the_real_networks():
+    jobs = jobs_of()
+    sources = {jobs.networks[key]["source"] for key in jobs.networks_of(jobs.config.run)}
+    assert {f"topohub:sndlib/{name}" for name in ("polska", "nobel-eu", "germany50")} <= sources
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
+def test_every_bundled_config_is_valid(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    if path.parent.name == "studies":
+        assert jobs_of().batches_of([path.stem])
+    else:
+        jobs = Jobs(Config([read_layer(path)]))
+        assert jobs.batches_of(jobs.config.run)
+
+
+def test_own_studies_replace_the_bundled_ones_which_stay_targets():
+    assert jobs_of(study()).config.run == ["mine"]
+    assert jobs_of(study()).batches_of(["quick"])
+    assert jobs_of(study() | {"run": ["mine", "quick"]}).config.run == ["mine", "quick"]
+    assert jobs_of(study(), {"studies": {"other": {"networks": ["njlata"]}}}).config.run == ["other"]
+    assert jobs_of({"studies": {"quick": {"networks": ["njlata"]}}}).networks_of(["quick"]) == ["njlata"]
+
+
+def test_grids_multiply_add_up_and_win_over_the_settings():
+    grids = {"scheme": ["shared", "dedicated"], "seed": [1, 2]}, {"scheme": "hybrid", "failures": "dual"}, {"seed": 1}
+    jobs = jobs_of(study(*grids) | {"settings": {"seed": 7, "effort": 2}}, {"settings": {"orders": "3"}})
+    chosen = [task.settings for task in tasks_of(jobs).values()]
+    expected = [("shared", 1), ("shared", 2), ("dedicated", 1), ("dedicated", 2), ("hybrid", 7)]
+    assert [(settings.scheme, settings.seed) for settings in chosen] == expected
+    assert {(settings.effort, settings.orders) for settings in chosen} == {(2, 3)}
+
+
+def test_plans_are_batched_and_share_their_mappings_and_routes():
+    jobs = jobs_of(study({"layer": ["top", "top-shared"], "seed": [0, 1, 2, 3, 4]}) | {"batch_size": 4})
+    assert [len(jobs.batches[key]) for key in jobs.batches_of(["mine"])] == [4, 4, 2]
+    assert len({(task.mapping, task.routes) for task in tasks_of(jobs).values()}) == 1
+
+
+def test_a_plan_keeps_its_name_when_others_come():
+    alone = tasks_of(jobs_of(study({"seed": 3})))
+    assert alone.items() < tasks_of(jobs_of(study({"seed": [1, 3], "scheme": ["dedicated", "shared"]}))).items()
+
+
+def test_any_name_gives_a_plain_folder_of_its_own(tmp_path):
+    (tmp_path / "ring.csv").write_text(RING)
+    names = ["../../x", "$(x) {y}", "東京", "大阪", "liu-net0", 2024]
+    jobs = jobs_of(study(networks=[{"source": str(tmp_path / "ring.csv"), "name": name} for name in names]))
+    keys = jobs.networks_of(["mine"])
+    assert [jobs.networks[key]["name"] for key in keys] == list(map(str, names))
+    assert all(re.fullmatch(r"[A-Za-z0-9-]+-[0-9a-f]{8}", key) for key in keys)
+
+
+@pytest.mark.parametrize(
+    ("layer", "message"),
+    [
+        ({"studys": {}}, "layer0.yaml: unknown key 'studys'. Did you mean 'studies'?"),
+        (["a"], "layer0.yaml: "),
+        ({"run": "quik"}, "run: unknown study 'quik'. Did you mean 'quick'?"),
+        ({"settings": {"efort": 2}}, "settings: unknown key 'efort'. Did you mean 'effort'?"),
+        ({"settings": {"solver": "exakt"}}, "settings.solver: unknown value 'exakt'. Did you mean 'exact'?"),
+        (study({"schema": "shared"}), "studies.mine.grids.0: unknown key 'schema'. Did you mean 'scheme'?"),
+        (study({}, {"scheme": ["shard"]}), "mine.grids.1: scheme: unknown value 'shard'. Did you mean 'shared'?"),
+        (study({"scheme": "hybrid"}), "mine.grids.0: scheme 'hybrid' (1+1:1) needs failures 'dual'"),
+        (study({"seed": []}), "mine.grids.0: seed: the list is empty"),
+        (study(networks=["njlat"]), "Did you mean 'njlata'?"),
+        (study(networks=[{"source": "njlata", "demand": "x"}]), "unknown key 'demand'. Did you mean 'demands'?"),
+        (study(networks=[{"source": "njlata", "demands": "none.csv"}]), "none.csv: no such file"),
+        (study(networks=["njlata", {"source": "njlata", "demand_model": "uniform"}]), "two networks are called"),
+        ({"studies": {"mine": {}}}, "studies.mine: the key 'networks' is required"),
+        ({"studies": {"solve": {"networks": ["njlata"]}}}, "'solve' is the name of a rule"),
+        ({"studies": {"a/b": {"networks": ["njlata"]}}}, "'a/b' cannot name a target"),
+    ],
+)
+def test_a_fault_is_named_with_its_place(layer, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        jobs_of(layer)
+
+
+def test_resources_follow_the_size_and_double_on_a_retry(tmp_path):
+    dual = Settings.checked({"failures": "dual"})
+    seal(tmp_path, size={"nodes": 200, "links": 400, "flows": 19_900})
+    large = needs(1, str(tmp_path), [dual])
+    assert large.mem_mb == estimate_resources(200, 400, 19_900, dual)[0] > needs(1).mem_mb
+    assert needs(3, str(tmp_path), [dual]) == (4 * large.mem_mb, 4 * large.runtime)
+    assert needs(1, str(tmp_path), [dual, dual]).mem_mb == large.mem_mb
+    assert needs(1, str(tmp_path), [dual, dual]).runtime > large.runtime
+    assert needs(1, str(tmp_path / "not parsed"), [dual]) == needs(1)
+
+
+def test_the_slurm_profile_keeps_what_the_default_one_sets():
+    default, slurm = (
+        yaml.safe_load((ROOT / "profiles" / name / "config.yaml").read_text()) for name in ("default", "slurm")
+    )
+    assert default.items() - slurm.items() == {("cores", "all")}
+
+
+def test_the_reference_names_every_key():
+    text = (ROOT / "config/README.md").read_text()
+    keys = {*Layer.model_fields, *Study.model_fields, *NetworkEntry.model_fields, *Settings.model_fields}
+    assert set(ReadOptions.model_fields) < keys
+    assert [key for key in sorted(keys) if f"`{key}`" not in text] == []
