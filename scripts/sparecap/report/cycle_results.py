@@ -71,11 +71,17 @@ def _rejects(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
     """Low load is the lowest at which anything is rejected; high load, the highest above the paper's crossover."""
     ratios = _by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp")
     ratios, crossover = ratios[ratios.any(axis=1)], _HIGH_LOAD.get(network, float("inf"))
+    low, high = (_by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp", value=end) for end in ("low", "high"))
+
+    def caveat(load: float) -> str:
+        overlap = load in low.index and low.loc[load].max() <= high.loc[load].min()
+        return "; the intervals overlap" if overlap else ""
+
     for load, (sppp, sfpp) in ratios[ratios.index <= crossover].head(1).iterrows():
-        ours = f"{sppp:.2%} against {sfpp:.2%} at {load:g} erlangs"
+        ours = f"{sppp:.2%} against {sfpp:.2%} at {load:g} erlangs{caveat(load)}"
         yield "SPPP rejects less than SFPP at low load", network, ours, bool(sppp < sfpp)
     for load, (sppp, sfpp) in ratios[ratios.index > crossover].tail(1).iterrows():
-        ours = f"{sfpp:.2%} against {sppp:.2%} at {load:g} erlangs"
+        ours = f"{sfpp:.2%} against {sppp:.2%} at {load:g} erlangs{caveat(load)}"
         yield f"SFPP rejects less than SPPP above {crossover:g} erlangs", network, ours, bool(sfpp < sppp)
 
 

@@ -1,7 +1,4 @@
-"""How many copies of each cycle to buy: a covering model, as an LP and as a MILP.
-
-Against one cut this is the whole problem. Against two it is a relaxation.
-"""
+"""How many copies of each cycle to buy: a covering model, as an LP and as a MILP."""
 
 import math
 from typing import NamedTuple
@@ -11,18 +8,23 @@ import pulp
 from scipy import sparse
 from scipy.optimize import linprog
 
+from sparecap.solve.cycles.catalogue import incidence
 from sparecap.solve.cycles.model import UNLIMITED, Problem
 
 SLACK = 1e-6
 
 
 class Cover(NamedTuple):
-    """Buy ``copies`` with ``gives @ copies >= needs``, whose channels ``uses @ copies`` fit the problem's room."""
+    """Buy ``copies`` with ``gives @ copies >= needs``, whose channels ``uses @ copies`` fit the problem's room.
+
+    The LP may leave a need unmet at the price ``waiver``, in mean prices of a channel, unless that is None.
+    """
 
     problem: Problem
     uses: np.ndarray
     gives: np.ndarray
     needs: np.ndarray
+    waiver: float | None = None
 
     def costs(self) -> np.ndarray:
         """The price of one copy of each cycle."""
@@ -31,6 +33,20 @@ class Cover(NamedTuple):
     def only(self, cycles: np.ndarray) -> "Cover":
         """The same model with fewer cycles to choose from."""
         return self._replace(uses=self.uses[:, cycles], gives=self.gives[:, cycles])
+
+
+def plain_cover(problem: Problem, cycles: list[list[int]], waiver: float = 4.0) -> Cover:
+    """A model in which each working unit needs one copy, and any solution is a valid design.
+
+    Against one cut that is the whole problem. Against two, a copy is a *twin*: the cycle once each way round. A twin
+    protects a unit each way on all its straddling links at once, since each of two cut links can have one cycle to
+    itself. What twins cannot protect for ``waiver`` channels a unit, about what SPPP takes, is left to the search.
+    """
+    (uses, protects), loaded = incidence(problem.graph, cycles), problem.load > 0
+    if not problem.dual:
+        return Cover(problem, uses, protects[loaded], problem.load[loaded])
+    back = np.arange(len(loaded)) ^ 1
+    return Cover(problem, uses | uses[back], (protects & protects[back])[loaded], problem.load[loaded], waiver)
 
 
 class Relaxed(NamedTuple):
@@ -50,9 +66,11 @@ def relax(cover: Cover) -> Relaxed:
     gives, uses = sparse.csr_array(cover.gives, dtype=float), sparse.csr_array(cover.uses[limited], dtype=float)
     # The solver's tolerances are absolute, so prices are brought near 1.
     scale = price.mean() or 1.0
+    waivers = [cover.waiver] * len(cover.needs) if cover.waiver else []
+    waived, overdrawn = sparse.eye_array(len(cover.needs), len(waivers)), sparse.eye_array(len(limited))
     solved = linprog(
-        np.concatenate([cover.costs() / scale, np.full(len(limited), 10.0 * len(price))]),
-        sparse.block_array([[-gives, None], [uses, -sparse.eye_array(len(limited))]]),
+        np.concatenate([cover.costs() / scale, waivers, np.full(len(limited), 10.0 * len(price))]),
+        sparse.block_array([[-gives, -waived, None], [uses, None, -overdrawn]]),
         np.concatenate([-cover.needs, room[limited]]),
         options={"presolve": False},
     )

@@ -17,6 +17,7 @@ NONE = -1
 OPEN, UNABLE = -1, -2
 REJECTED, ACCEPTED, FELL_BACK = 0, 1, 2
 _HOP = 1e-6  # Of the highest price, added to every arc so that no shortest path has a loop.
+_ONE_VICTIM, _VARIANT, _TWIN = 0.7, 0.8, 0.5  # The odds of the search's moves.
 
 kernel = njit(cache=True, nogil=True)
 # The innermost routines allocate nothing, and counting references to their arrays would take most of their time.
@@ -199,7 +200,7 @@ def _candidates(graph: Arcs, pool: Pool, arc: int) -> tuple[np.ndarray, np.ndarr
     blocked, sizes = np.zeros((count, len(graph.cut)), np.bool_), np.empty(count, np.int64)
     for row in range(count):
         sizes[row] = _mark_blockers(graph, pool, cycles[row], arc, blocked[row])
-    return cycles, blocked, np.argsort(sizes, kind="mergesort")
+    return cycles[:count], blocked, np.argsort(sizes, kind="mergesort")
 
 
 @kernel
@@ -346,7 +347,7 @@ def _protect_unit(graph: Arcs, pool: Pool, unit: int) -> bool:
 @kernel
 def protect_links(graph: Arcs, pool: Pool, units: np.ndarray) -> bool:
     """SPPP (Algorithm 1): protect each of ``units`` in turn, but for those on bridges."""
-    for unit in units:  # noqa: SIM110
+    for unit in units:
         if graph.cut[pool.unit_arc[unit] >> 1] != BRIDGE and not _protect_unit(graph, pool, unit):
             return False
     return True
@@ -458,39 +459,50 @@ def pool_cost(graph: Arcs, pool: Pool, room: np.ndarray) -> float:
 
 
 @kernel
-def _ruin(graph: Arcs, pool: Pool) -> np.ndarray:
-    """Withdraw a cycle or two, mostly offering a variant in return, and list their units in random order."""
-    units, count = np.empty(2 * len(graph.tail), np.int64), 0
-    arc = pool.unit_arc[np.random.randint(len(pool.unit_arc))]
-    neighbours = np.flatnonzero(pool.unit_arc == arc)
-    for _ in range(1 + (np.random.random() < 0.3)):
-        cycle = pool.unit_cycles[neighbours[np.random.randint(len(neighbours))], np.random.randint(2)]
-        if cycle == NONE or not pool.offered[cycle]:
-            continue
-        pool.offered[cycle] = False
-        for unit in pool.holder[cycle]:
-            if unit >= 0 and not (units[:count] == unit).any():
-                units[count] = unit
-                count += 1
-        if np.random.random() < 0.8:
-            _open_cycle(graph, pool, _varied(graph, pool.arcs[cycle, : pool.length[cycle]].astype(np.int64)))
-    for index in range(1, count):
-        other = np.random.randint(index + 1)
-        units[index], units[other] = units[other], units[index]
-    return units[:count]
+def add_twin(graph: Arcs, pool: Pool, arcs: np.ndarray, units: np.ndarray) -> None:
+    """Open the cycle ``arcs`` each way round, for ``units`` on different arcs that straddle it."""
+    for side, cycle in enumerate((_open_cycle(graph, pool, arcs), _open_cycle(graph, pool, arcs[::-1] ^ 1))):
+        for unit in units:
+            _attach(pool, unit, side, cycle)
 
 
 @kernel
-def anneal(graph: Arcs, pool: Pool, room: np.ndarray, temperature: float, moves: int, seed: int) -> None:
-    """Ruin and recreate ``moves`` times, and keep each result by the Metropolis rule. Every row must hold a unit."""
+def _ruin(graph: Arcs, pool: Pool) -> np.ndarray:
+    """Withdraw one or both cycles of a random unit, mostly offering variants, and list their units in random order."""
+    victims = pool.unit_cycles[np.random.randint(len(pool.unit_arc))]
+    if victims[1] == NONE or np.random.random() < _ONE_VICTIM:
+        side = 0 if victims[1] == NONE else np.random.randint(2)
+        victims = victims[side : side + 1]
+    hit, twin = np.zeros(len(pool.unit_arc), np.bool_), np.random.random() < _TWIN
+    for index, cycle in enumerate(victims):
+        pool.offered[cycle] = False
+        for unit in pool.holder[cycle]:
+            if unit >= 0:
+                hit[unit] = True
+        if not (twin and index) and np.random.random() < _VARIANT:
+            variant = _varied(graph, pool.arcs[cycle, : pool.length[cycle]].astype(np.int64))
+            _open_cycle(graph, pool, variant)
+            if twin and len(victims) == 2:
+                _open_cycle(graph, pool, variant[::-1] ^ 1)
+    units = np.flatnonzero(hit)
+    for index in range(1, len(units)):
+        other = np.random.randint(index + 1)
+        units[index], units[other] = units[other], units[index]
+    return units
+
+
+@kernel
+def anneal(graph: Arcs, pool: Pool, room: np.ndarray, temperature: float, placements: int, seed: int) -> None:
+    """Ruin and recreate under the Metropolis rule, until that many units are placed. Every row must hold a unit."""
     np.random.seed(seed)
-    for _ in range(moves):
+    while placements > 0:
         limit = pool_cost(graph, pool, room) - temperature * np.log(1.0 - np.random.random())
         units = _ruin(graph, pool)
         before, kept = pool.unit_cycles[units], True
         for unit in units:
             _detach(pool, unit)
         for unit in units:
+            placements -= kept
             kept = kept and _protect_unit(graph, pool, unit) and pool_cost(graph, pool, room) <= limit
         if not kept:
             for unit in units:

@@ -55,7 +55,8 @@ class Provisioner:
         return {
             "xc_max_signalled": _SWITCHES_PER_CUT * (3 if again else 2),
             "xc_mean_signalled": _SWITCHES_PER_CUT * (2 + again),
-            "xc_unsignalled": _SWITCHES_PER_CUT * 2,
+            "xc_max_unsignalled": _SWITCHES_PER_CUT * 2,
+            "xc_mean_unsignalled": _SWITCHES_PER_CUT * 2,
         }
 
     def _make_rows(self, hops: int) -> None:

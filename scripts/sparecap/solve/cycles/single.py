@@ -4,17 +4,15 @@ import math
 
 import numpy as np
 
-from sparecap.progress import progress
 from sparecap.solve.budget import Budget
-from sparecap.solve.cycles import kernels
 from sparecap.solve.cycles.catalogue import incidence
-from sparecap.solve.cycles.cover import SLACK, Cover, Relaxed, integer_model, relax, rounded_up, whole_values
+from sparecap.solve.cycles.cover import SLACK, integer_model, plain_cover, relax, rounded_up, whole_values
+from sparecap.solve.cycles.generate import generated_cycles
 from sparecap.solve.cycles.model import Answer, Design, Problem
 from sparecap.solve.milp import run_milp
 
 _FURTHER_CYCLES = 100
 _NODES = 50
-_ROUNDS, _STARTS, _MOVES = 20, 60, 300
 
 
 def single_design(problem: Problem, listed: list[list[int]] | None, budget: Budget, exact: bool) -> Answer:
@@ -22,8 +20,8 @@ def single_design(problem: Problem, listed: list[list[int]] | None, budget: Budg
 
     Only a complete list gives a bound. With ``exact`` the MILP has all cycles and no node limit.
     """
-    cycles = listed or _generated(problem, budget)
-    cover = _cover(problem, cycles)
+    cycles = listed or generated_cycles(problem, budget)
+    cover = plain_cover(problem, cycles)
     relaxed = relax(cover)
     count = len(cycles) if exact else np.count_nonzero(relaxed.copies) + math.ceil(_FURTHER_CYCLES * budget.effort)
     order = np.lexsort((relaxed.reduced, relaxed.copies == 0))
@@ -44,44 +42,6 @@ def single_design(problem: Problem, listed: list[list[int]] | None, budget: Budg
     within = math.inf if outcome.infeasible else max(relaxed.cost, outcome.bound or 0.0)
     beyond = relaxed.cost + relaxed.reduced[passed_over].min(initial=math.inf)
     return Answer(design, rounded_up(problem, min(within, beyond)))
-
-
-def _cover(problem: Problem, cycles: list[list[int]]) -> Cover:
-    uses, protects = incidence(problem.graph, cycles)
-    return Cover(problem, uses, protects[problem.load > 0], problem.load[problem.load > 0])
-
-
-def _generated(problem: Problem, budget: Budget) -> list[list[int]]:
-    """Column generation, from the shortest cycle of each loaded arc. New cycles come from a local search."""
-    cycles = [_shortest_cycle(problem, arc) for arc in np.flatnonzero(problem.load).tolist()]
-    for step in progress(range(math.ceil(_ROUNDS * budget.effort)), "p-cycles"):
-        if budget.expired():
-            break
-        found = _profitable(problem, cycles, relax(_cover(problem, cycles)), budget.seed("cycle pricing", step))
-        if not found:
-            break
-        cycles += found
-    return cycles
-
-
-def _shortest_cycle(problem: Problem, arc: int) -> list[int]:
-    graph = problem.graph
-    weight = np.where(np.arange(len(graph.tail)) == arc, np.inf, 1.0)
-    return [*kernels.shortest_path(graph, weight, graph.tail[arc], graph.tail[arc ^ 1]).tolist(), arc ^ 1]
-
-
-def _profitable(problem: Problem, cycles: list[list[int]], relaxed: Relaxed, seed: int) -> list[list[int]]:
-    """Cycles that would lower the LP's cost, found near those that it uses."""
-    graph, prize, random = problem.graph, np.zeros(len(problem.load)), np.random.default_rng(seed)
-    prize[problem.load > 0] = relaxed.prize
-    found = {}
-    for start in random.choice(np.flatnonzero(relaxed.copies), _STARTS):
-        cycle, profit = kernels.best_variant(
-            graph, np.array(cycles[start]), prize, relaxed.toll, _MOVES, random.integers(1 << 31)
-        )
-        if profit > SLACK * graph.price.mean():
-            found[frozenset(cycle.tolist())] = cycle.tolist()
-    return list(found.values())
 
 
 def _assigned(problem: Problem, cycles: list[list[int]], copies: np.ndarray) -> Design:

@@ -10,6 +10,7 @@ from sparecap.solve.budget import Budget
 from sparecap.solve.cycles.catalogue import MOST_CYCLES, all_cycles
 from sparecap.solve.cycles.cover import rounded_up
 from sparecap.solve.cycles.exact import DualCover
+from sparecap.solve.cycles.generate import generated_cycles
 from sparecap.solve.cycles.model import Answer, Design, Problem
 from sparecap.solve.cycles.search import search_design
 from sparecap.solve.cycles.single import single_design
@@ -75,7 +76,8 @@ def _solve(problem: Problem, listed: list[list[int]] | None, solver: str, budget
         return Answer(Design([], [], []), 0.0)
     if not problem.dual:
         return single_design(problem, listed, budget, solver == "exact")
-    design = search_design(problem, budget)
+    with budget.share(0.5 if listed else 1.0):
+        design = search_design(problem, listed or generated_cycles(problem, budget), budget)
     if listed is None:
         return Answer(design)
     cover = DualCover(problem, listed)
