@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from harness import Row, describe, timed_plan
 
 import sparecap
+from harness import Row, describe, timed_plan
 from sparecap.report.cycle_results import aggregate_rounds, judge_claims
 from sparecap.schemes.cycle_rounds import simulate_round
 from sparecap.simulation import Simulation

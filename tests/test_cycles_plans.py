@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from cycles_reference import K4, K5, WHEEL, plain_cycles, segment, survives
-from helpers import multigraphs, network_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cycles_reference import K4, K5, WHEEL, plain_cycles, segment, survives
+from helpers import multigraphs, network_of
 from sparecap import InputError, audit_plan, make_plan, read_plan, write_plan
 from sparecap.schemes.cycle_plan import cycle_plan, traffic_of
 from sparecap.schemes.working import working_routes
@@ -31,7 +31,7 @@ def plan_of(network, **more):
 def test_any_multigraph_gets_a_plan_that_passes_the_audit(kind, drawn, volume):
     nodes, links = drawn
     plan = plan_of(network_of(links, [(a, b, volume) for a, b in combinations(range(nodes), 2)], range(nodes)), **kind)
-    assert plan.summary["flow_scenarios_lost"] == len(plan.tables["losses"])
+    assert audit_plan(plan).passed
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=str)
@@ -42,9 +42,15 @@ def test_a_network_with_nothing_to_protect(kind, demands, tmp_path):
 
 
 def test_losses_name_the_cut_to_blame():
-    network = network_of([*K4, (0, 4), (4, 1), (2, 5)], [(4, 0, 1), (5, 2, 1), (0, 6, 1)], nodes=[6])
+    network = network_of([*K4, (0, 4), (4, 1), (2, 5)], [(4, 0, 1), (5, 2, 1), (0, 6, 1), (0, 1, 1)], nodes=[6])
+    network = replace(network, pinned=pd.DataFrame({"flow": ["0-1"], "links": [["0-4", "4-1"]]}))
     causes = plan_of(network).tables["losses"].groupby(["flow", "cause"]).size().to_dict()
-    assert causes == {("0-6", "disconnected"): 45, ("4-0", "cut-pair"): 1, ("5-2", "bridge"): 9}
+    assert causes == {
+        ("0-1", "cut-pair"): 1,
+        ("0-6", "unconnected"): 1,
+        ("4-0", "disconnected"): 1,
+        ("5-2", "disconnected"): 9,
+    }
 
 
 def test_a_ring_needs_one_cycle_each_way():
@@ -164,6 +170,7 @@ def first_cell(column, change):
         ("routes", lambda table: table[1:], "not the network's demands"),
         ("routes", first_cell("links", lambda _: None), "has no route"),
         ("routes", first_cell("links", lambda _: ["2-3"]), "does not continue"),
+        ("losses", first_cell("cause", lambda _: "cut-pair"), "not the losses"),
         ("losses", lambda table: table[1:], "not the losses"),
     ],
 )

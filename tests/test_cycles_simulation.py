@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+
 from cycles_reference import K4
 from helpers import network_of
-
 from sparecap import InputError, audit_plan, load_network
 from sparecap.files import WORKFLOW_ROOT
 from sparecap.report.cycle_results import aggregate_rounds, judge_claims

@@ -5,11 +5,11 @@ from itertools import combinations, combinations_with_replacement, product
 import networkx as nx
 import numpy as np
 import pytest
-from cycles_reference import K4, K5, WHEEL, graph_of, paper_optimum, plain_cycles, problem_of, segment, survives
-from helpers import multigraphs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cycles_reference import K4, K5, WHEEL, graph_of, paper_optimum, plain_cycles, problem_of, segment, survives
+from helpers import multigraphs
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
 from sparecap.solve.cycles import kernels

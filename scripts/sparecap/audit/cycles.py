@@ -18,7 +18,7 @@ from sparecap.plans import TOLERANCE, Plan
 _COLUMNS = {
     "cycles": ("cycle", "copies", "nodes", "links"),
     "protection": ("link", "source", "target", "channels", "cycles"),
-    "losses": ("flow", "scenario"),
+    "losses": ("flow", "scenario", "cause"),
 }
 Arc = tuple[str, str]
 """A link, and the node from which it is entered."""
@@ -194,22 +194,24 @@ def _replay(plan: Plan, groups: list[_Group], audit: Audit) -> None:
     graph, ends = _multigraph(plan), link_ends(plan.network.links)
     flows = {flow: pair for flow, *pair in _rows(plan, "routes", "flow", "source", "target")}
 
-    scenarios, losses, unavoidable = scenarios_of(plan.network, plan.settings.failures), Counter[tuple[str, str]](), 0
+    scenarios, losses = scenarios_of(plan.network, plan.settings.failures), list[tuple[str, str, str]]()
     for name, failed in scenarios:
-        stranded = [link for link in sorted(failed) if crossing[link] and failed & fatal.get(link, failed)]
-        if lost := unrouted.union(*(crossing[link] for link in stranded)):
+        if stranded := [link for link in sorted(failed) if crossing[link] and failed & fatal.get(link, failed)]:
             part = _parts(graph, [(*ends[link], link) for link in failed])
             for link in (link for link in stranded if part[ends[link][0]] == part[ends[link][1]]):
                 audit.fail(f"{name}: a channel of link {link!r} has no intact segment, though its ends stay connected")
-            losses.update((flow, name) for flow in lost)
-            unavoidable += sum(part[flows[flow][0]] != part[flows[flow][1]] for flow in lost)
-    if Counter(_rows(plan, "losses")) != losses:
+            for flow in set.union(*(crossing[link] for link in stranded)):
+                losses.append(
+                    (flow, name, "cut-pair" if part[flows[flow][0]] == part[flows[flow][1]] else "disconnected")
+                )
+    if Counter(_rows(plan, "losses")) != Counter(losses + [(flow, "all", "unconnected") for flow in unrouted]):
         audit.fail("losses.parquet: these are not the losses that the replay finds")
+    lost = len(losses) + len(unrouted) * len(scenarios)
     audit.counts = {
         "scenarios": len(scenarios),
-        "scenarios_survived": len(scenarios) - len({name for _, name in losses}),
-        "flow_scenarios_lost": len(losses),
-        "flow_scenarios_unavoidable": unavoidable,
+        "scenarios_survived": 0 if unrouted else len(scenarios) - len({name for _, name, _ in losses}),
+        "flow_scenarios_lost": lost,
+        "flow_scenarios_unavoidable": lost - sum(cause == "cut-pair" for _, _, cause in losses),
     }
 
 

@@ -1,18 +1,17 @@
 """Between a network's names and the p-cycle solvers' numbers: connections in, a plan out."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparecap.graph.cuts import component_labels
 from sparecap.graph.scenarios import failure_scenarios
 from sparecap.graph.topology import numbered_ends, topology_of
 from sparecap.network.model import Network
 from sparecap.plans import TABLES, TOLERANCE, Plan, assemble_plan
 from sparecap.settings import Settings
-from sparecap.solve.cycles.model import BRIDGE, NO_CUT, UNLIMITED, Arcs, Design, arcs_of, directed
+from sparecap.solve.cycles.model import BRIDGE, UNLIMITED, Arcs, Design, arcs_of, directed
 
 
 class Traffic(NamedTuple):
@@ -121,38 +120,35 @@ def _design_tables(traffic: Traffic, design: Design) -> dict[str, pd.DataFrame]:
 
 
 def _losses(traffic: Traffic) -> tuple[pd.DataFrame, dict[str, int]]:
-    """A flow is lost where it crosses a cut link whose own ends fall apart, since no segment can join them."""
+    """A flow is lost where it crosses a cut link whose own ends fall apart, since no segment can join them.
+
+    The cause is ``disconnected`` if the flow's ends fall apart too, and else ``cut-pair``: it crosses both links. A
+    flow without a route is ``unconnected``, in one row for ``all`` scenarios.
+    """
     network, graph = traffic.network, traffic.graph
     crossing, cut, ids = defaultdict(list), graph.cut.tolist(), network.links["link"].tolist()
     for flow, route in enumerate(traffic.routes):
         for arc in route.tolist():
             crossing[arc >> 1].append(flow)
-    apart = {flow: "disconnected" for flow, route in enumerate(traffic.routes) if not len(route)}
     flows, volumes = traffic.flows["flow"].tolist(), traffic.flows["volume"].tolist()
-    ends, scenarios = (
-        numbered_ends(network.nodes["node"], traffic.flows),
-        failure_scenarios(network, traffic.settings.failures),
-    )
+    scenarios = failure_scenarios(network, traffic.settings.failures)
 
-    rows, survived, unavoidable = [], 0, 0
+    rows = []
     for name, failed in zip(*scenarios, strict=True):
-        paired = len(failed) == 2 and cut[failed[0]] == cut[failed[1]] != NO_CUT
-        lost = apart.copy()
-        for link in failed:
-            if paired or cut[link] == BRIDGE:
-                lost |= dict.fromkeys(crossing[link], "bridge" if cut[link] == BRIDGE else "cut-pair")
-        survived += not lost
-        if lost:
-            part = component_labels(len(network.nodes), np.delete(graph.tail.reshape(-1, 2), failed, axis=0))
-            unavoidable += np.count_nonzero(part[ends[:, 0]] != part[ends[:, 1]])
-            down = [ids[link] for link in failed]
-            rows += [(flows[flow], name, down, volumes[flow], lost[flow]) for flow in sorted(lost)]
+        paired = len(failed) == 2 and cut[failed[0]] == cut[failed[1]] >= 0
+        crossed = Counter(flow for link in failed if paired or cut[link] == BRIDGE for flow in crossing[link])
+        for flow in sorted(crossed):
+            cause = "cut-pair" if paired and crossed[flow] == 2 else "disconnected"
+            rows.append((flows[flow], name, [ids[link] for link in failed], volumes[flow], cause))
+    apart = [flow for flow, route in enumerate(traffic.routes) if not len(route)]
+    lost = len(rows) + len(apart) * len(scenarios.names)
     counts = {
         "scenarios": len(scenarios.names),
-        "scenarios_survived": survived,
-        "flow_scenarios_lost": len(rows),
-        "flow_scenarios_unavoidable": unavoidable,
+        "scenarios_survived": 0 if apart else len(scenarios.names) - len({row[1] for row in rows}),
+        "flow_scenarios_lost": lost,
+        "flow_scenarios_unavoidable": lost - sum(row[-1] == "cut-pair" for row in rows),
     }
+    rows = [(flows[flow], "all", [], volumes[flow], "unconnected") for flow in apart] + rows
     return pd.DataFrame(rows, columns=list(TABLES["losses"])), counts
 
 

@@ -65,7 +65,7 @@ def _one_way_flows(network: Network, settings: Settings) -> Traffic:
 class _Runner:
     def __init__(self, network: Network, simulation: Simulation, number: int, audit: Callable[[Plan], Any]) -> None:
         self.simulation, self.audit = simulation, audit
-        self.seed = Budget(Settings(seed=simulation.seed)).seed("round", number)
+        self.seed = Budget(Settings.checked({"seed": simulation.seed})).seed("round", number)
         capacity = simulation.wavelengths if simulation.traffic == "dynamic" else None
         settings = {"scheme": "p-cycle", "failures": "dual", "one_way": True, "capacity": capacity}
         self.offered = _one_way_flows(

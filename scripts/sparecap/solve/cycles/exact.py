@@ -21,6 +21,17 @@ from sparecap.solve.milp import run_milp
 
 _LP_ROUNDS, _ROWS_PER_ROUND = 8, 60
 _NODES = 1000
+# The covering model is small and solved many times. HiGHS would spend most of each solve before it branches.
+_JUST_BRANCH = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 _Break = tuple[tuple[int, ...], int]
 """Some of the arcs that a pair of cuts breaks, and the bits of the two links."""
@@ -58,7 +69,7 @@ class DualCover:
             model, variables = integer_model(self.cover.only(useful))
             for number, dead_end in enumerate(dead_ends):
                 _demand_more(model, variables, dead_end[useful], number)
-            outcome = run_milp(model, budget, nodes)
+            outcome = run_milp(model, budget, nodes, **_JUST_BRANCH)
             bound = math.inf if outcome.infeasible else max(bound, rounded_up(self.problem, outcome.bound or 0.0))
             if not outcome.optimal or bound >= ceiling:
                 break

@@ -42,7 +42,7 @@ def _profitable(problem: Problem, cycles: list[list[int]], relaxed: Relaxed, see
     found, random = {}, np.random.default_rng(seed)
     for start in random.choice(np.flatnonzero(relaxed.copies) if relaxed.copies.any() else len(cycles), _STARTS):
         cycle, profit = kernels.best_variant(
-            graph, np.array(cycles[start]), prize, toll, _MOVES, random.integers(1 << 31)
+            graph, np.array(cycles[start]), prize, toll, _MOVES, int(random.integers(1 << 31))
         )
         if profit > SLACK * graph.price.mean():
             found[frozenset(cycle.tolist())] = cycle.tolist()

@@ -21,7 +21,7 @@ _ONE_VICTIM, _VARIANT, _TWIN = 0.7, 0.8, 0.5  # The odds of the search's moves.
 
 kernel = njit(cache=True, nogil=True)
 # The innermost routines allocate nothing, and counting references to their arrays would take most of their time.
-inner = njit(cache=True, nogil=True, _nrt=False)
+inner = njit(cache=True, nogil=True, _nrt=False)  # type: ignore[call-overload]
 
 
 class Pool(NamedTuple):
@@ -426,7 +426,7 @@ def second_switches(graph: Arcs, pool: Pool, units: np.ndarray, loaded: np.ndarr
                     chosen, shortest = cycle, (end - begin) % pool.length[cycle]
         blocked = np.zeros(len(graph.cut), np.bool_)
         _mark_blockers(graph, pool, chosen, arc, blocked)
-        count += np.count_nonzero(blocked & loaded)
+        count += (blocked & loaded).sum()
     return count
 
 

@@ -29,7 +29,7 @@ def enlarged(graph: Arcs, pool: Pool, cycles: int, units: int) -> Pool:
     """A copy of ``pool`` with rows for at least that many ``cycles`` and ``units``."""
     larger = empty_pool(graph, pool.room, max(cycles, len(pool.length)), max(units, len(pool.moved)), pool.overdraft)
     for old, new in zip(pool, larger, strict=True):
-        if isinstance(old, np.ndarray):
+        if isinstance(old, np.ndarray) and isinstance(new, np.ndarray):
             new[: len(old)] = old
     return larger
 

@@ -28,7 +28,7 @@ def search_design(problem: Problem, cycles: list[list[int]], budget: Budget) -> 
     """
     design, left = Design([], [], []), problem.load
     while left.any():
-        width = max(1, int(left.sum()) // (_UNITS_PER_ARC * np.count_nonzero(left)))
+        width = max(1, int(left.sum()) // (_UNITS_PER_ARC * int(np.count_nonzero(left))))
         bundles = left // width
         share = width * int(bundles.sum()) / int(left.sum())
         room = np.maximum(problem.room - design.spare(problem.graph), 0)
