@@ -13,7 +13,7 @@ from sparecap.network.model import Network
 from sparecap.plans import Plan
 from sparecap.report.drawing import COLOURS
 
-_MOST_LABELS = 60
+_MOST_LABEL_LETTERS = 250
 _MOST_LINK_LABELS = 35
 _MOST_NODES_FOR_STRESS = 300
 _CUT_STYLES = {"cut-pair": ("in a cut-pair", COLOURS[1], "dashed"), "bridge": ("bridge", COLOURS[4], "dotted")}
@@ -56,7 +56,7 @@ def _draw_spare(axes: Axes, lines: dict[str, np.ndarray], spare: dict[str, float
 def _draw_nodes(axes: Axes, places: dict[str, np.ndarray]) -> None:
     points = np.array(list(places.values()))
     axes.scatter(points[:, 0], points[:, 1], s=14, color="0.15", zorder=3)
-    if len(places) <= _MOST_LABELS:
+    if sum(map(len, places)) <= _MOST_LABEL_LETTERS:
         for node, (x, y) in places.items():
             name = "".join(letter if letter.isprintable() else " " for letter in node[:24])
             axes.annotate(name, (x, y), xytext=(0, 4), textcoords="offset points", ha="center", size=7, weight="bold")

@@ -34,6 +34,7 @@ def plan_table(plans: pd.DataFrame) -> pd.DataFrame:
             "status": plans["status"],
             "scenarios": plans["scenarios"],
             "survived": plans["scenarios_survived"],
+            "avoidable losses": plans["flow_scenarios_lost"] - plans["flow_scenarios_unavoidable"],
         }
     )
 
