@@ -1,4 +1,4 @@
-"""Sealed folders, and the audit stage as the only way to a table."""
+"""Sealed folders, the audit stage as the only way to a table, and the collected columns."""
 
 import json
 
@@ -6,8 +6,10 @@ import pytest
 
 import sparecap
 from sparecap.errors import InputError
+from sparecap.files import read_table, write_table
 from sparecap.stages.audit import audit
 from sparecap.stages.batches import write_batch
+from sparecap.stages.collect import one_type_per_column
 from sparecap.stages.records import seal, unseal
 
 
@@ -43,3 +45,11 @@ def test_a_wrong_plan_from_a_solver_goes_no_further(tmp_path):
     with pytest.raises(InputError, match=r"failed its audit: summary\.json: spare"):
         audit(tmp_path / "batch.json", tmp_path, {"study": "any"}, {}, tmp_path / "audit")
     assert not (tmp_path / "audit").exists()
+
+
+def test_a_setting_that_is_a_number_or_a_word_can_be_stored(tmp_path):
+    rows = [{"capacity": 8.0, "spare": 1}, {"capacity": "channels", "spare": 2.5}, {"capacity": None, "spare": 3}]
+    write_table(one_type_per_column(rows), tmp_path / "plans.parquet")
+    table = read_table(tmp_path / "plans.parquet")
+    assert list(table["capacity"].dropna()) == ["8.0", "channels"]
+    assert list(table["spare"]) == [1, 2.5, 3]

@@ -8,7 +8,7 @@ from scipy import stats
 CONFIDENCE = 0.95
 _KEYS = ["network", "traffic", "method", "point", "metric"]
 _SAVING_NETWORKS, _SAVING = ("smallnet", "cost239", "baran47"), (16, 25)
-_HIGH_LOAD = {"smallnet": 32, "cost239": 30}
+_CROSSOVER = {"smallnet": 32, "cost239": 30}
 _ARPANET_REDUNDANCY, _ABOUT, _MOST_CROSS_CONNECTS = 259, 0.1, 6
 
 _Claim = tuple[str, str, str, bool]
@@ -68,21 +68,20 @@ def _saving(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
 
 
 def _rejects(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:
-    """Low load is the lowest at which anything is rejected; high load, the highest above the paper's crossover."""
-    ratios = _by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp")
-    ratios, crossover = ratios[ratios.any(axis=1)], _HIGH_LOAD.get(network, float("inf"))
-    low, high = (_by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp", value=end) for end in ("low", "high"))
-
-    def caveat(load: float) -> str:
-        overlap = load in low.index and low.loc[load].max() <= high.loc[load].min()
-        return "; the intervals overlap" if overlap else ""
-
-    for load, (sppp, sfpp) in ratios[ratios.index <= crossover].head(1).iterrows():
-        ours = f"{sppp:.2%} against {sfpp:.2%} at {load:g} erlangs{caveat(load)}"
-        yield "SPPP rejects less than SFPP at low load", network, ours, bool(sppp < sfpp)
-    for load, (sppp, sfpp) in ratios[ratios.index > crossover].tail(1).iterrows():
-        ours = f"{sfpp:.2%} against {sppp:.2%} at {load:g} erlangs{caveat(load)}"
-        yield f"SFPP rejects less than SPPP above {crossover:g} erlangs", network, ours, bool(sfpp < sppp)
+    """Compare the mean reject ratios over the loads up to the paper's crossover, and over those above it."""
+    mean, low, high = (
+        _by_method(summary, "dynamic", "reject_ratio", "sppp", "sfpp", value=value) for value in ("mean", "low", "high")
+    )
+    crossover, apart = _CROSSOVER.get(network, min(_CROSSOVER.values())), low.index[low.max(axis=1) > high.min(axis=1)]
+    claims = [("sppp", "sfpp", "at low load", mean[mean.index <= crossover])]
+    if network in _CROSSOVER:
+        claims.append(("sfpp", "sppp", f"above {crossover} erlangs", mean[mean.index > crossover]))
+    for better, worse, when, ratios in claims:
+        if ratios.any(axis=None):
+            fewer, more, loads = ratios[better].mean(), ratios[worse].mean(), ratios.index
+            ours = f"{fewer:.2%} against {more:.2%} at {', '.join(f'{load:g}' for load in loads)} erlangs"
+            ours += "" if loads.isin(apart).any() else "; the intervals do not separate them"
+            yield f"{better.upper()} rejects less than {worse.upper()} {when}", network, ours, bool(fewer < more)
 
 
 def _arpanet(network: str, summary: pd.DataFrame) -> Iterator[_Claim]:

@@ -25,10 +25,19 @@ def collect(audits: list[Path], cuts: list[Path], plans: Path, networks: Path, t
         network = network_rows[Path(record["network"]).parent.as_posix()]
         for passed in read_table(audit / "passed.parquet").itertuples():
             rows.append(_plan_row(record["study"], network, Path(passed.folder), passed.sha256))
-    write_table(pd.DataFrame(rows), plans)
+    write_table(one_type_per_column(rows), plans)
     write_table(pd.DataFrame(network_rows.values()), networks)
     write_table(pd.DataFrame(map(_timing_row, rows)), timings)
     log.info(f"{len(rows)} plans of {len(network_rows)} networks")
+
+
+def one_type_per_column(rows: list[Json]) -> pd.DataFrame:
+    """The table of ``rows``. Where a column has both words and numbers, as ``capacity`` may, all become text."""
+    worded = {key for row in rows for key, value in row.items() if isinstance(value, str)}
+    return pd.DataFrame(
+        {key: str(value) if key in worded and value is not None else value for key, value in row.items()}
+        for row in rows
+    )
 
 
 def _network_row(cuts: Path) -> Json:
