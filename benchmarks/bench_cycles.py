@@ -67,6 +67,6 @@ def case_single_failures() -> Iterator[Row]:
 def case_claims() -> Iterator[Row]:
     """The paper's claims are reported, and are no targets of ours."""
     tables = [simulate(name, connections=(1000, 2000, 3000), rounds=3) for name in (*MILLISECONDS, "arpanet")]
-    tables += [simulate(name, traffic="dynamic", loads=(10, 40), snapshots=1) for name in MILLISECONDS]
+    tables += [simulate(name, traffic="dynamic", loads=(10, 20, 30, 40), snapshots=1) for name in MILLISECONDS]
     for claim, network, ours, holds in judge_claims(aggregate_rounds(pd.concat(tables))).itertuples(index=False):
         yield Row(f"{network}: {claim}", "the paper's claim", f"{'holds' if holds else 'does not hold'}: {ours}", None)
