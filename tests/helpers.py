@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+import sparecap
 from sparecap.network.model import Network, distinct
 
 
@@ -25,6 +26,11 @@ def network_of(links, demands=None, nodes=(), **tables):
         pd.DataFrame(flows, columns=["flow", "source", "target", "volume"]),
         **tables,
     )
+
+
+def quick_plan(network, **settings):
+    """An audited plan, with hardly any effort."""
+    return sparecap.make_plan(network, **{"solver": "search", "effort": 0.01, "threads": 1} | settings)
 
 
 @st.composite

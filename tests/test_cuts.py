@@ -2,10 +2,10 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
-from helpers import multigraphs
 from hypothesis import given, settings
 
 import sparecap
+from helpers import multigraphs
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.facts import cut_table
 from sparecap.graph.topology import topology

@@ -15,6 +15,7 @@ LAYERS = [
     {"solve"},
     {"schemes"},
     {"api", "report"},
+    {"planner"},
     {"stages"},
     {"study"},
     {"cli", "flags"},

@@ -211,7 +211,7 @@ def test_the_workflow_is_a_module(project, tmp_path):
     folder = Folder.new(tmp_path / "study", project, {"not": "for sparecap"})
     config = {"studies": {"layers": {"networks": ["liu-net0"], "grids": [{"layer": "top", "solver": "ssr"}]}}}
     (folder.path / "Snakefile").write_text(
-        "from sparecap.study.launch import SNAKEFILE\n"
+        "from sparecap import SNAKEFILE\n"
         f"module planning:\n    snakefile: SNAKEFILE\n    config: {config}\n    prefix: 'inner'\n"
         "use rule * from planning as planning_*\n"
     )

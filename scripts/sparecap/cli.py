@@ -15,6 +15,7 @@ import sparecap
 from sparecap.errors import InputError, suggestion
 from sparecap.flags import add_flags, given
 from sparecap.network.options import ReadOptions
+from sparecap.planner.rates import CutRates
 from sparecap.progress import log
 from sparecap.settings import Settings
 
@@ -76,6 +77,12 @@ def _audit(arguments: argparse.Namespace) -> int:
     _show(audit.counts, audit.counts)
     print(*audit.problems, "The plan holds." if audit.passed else "The plan does not hold.", sep="\n")
     return 0 if audit.passed else 1
+
+
+def _export(arguments: argparse.Namespace) -> int:
+    sparecap.export_plan(arguments.folder, arguments.to, **given(arguments, CutRates))
+    print(f"Wrote {arguments.to}")
+    return 0
 
 
 def _init(arguments: argparse.Namespace) -> int:
@@ -169,6 +176,13 @@ def _parser() -> argparse.ArgumentParser:
 
     audit = command("audit", _audit, "replay every failure against a plan; exit 0 if it holds, 1 if not")
     audit.add_argument("folder", type=Path, metavar="DIR", help="the plan's folder")
+
+    export = command(
+        "export", _export, "write a plan, what sizes each link and each flow's availability for other tools"
+    )
+    export.add_argument("folder", type=Path, metavar="DIR", help="the plan's folder")
+    export.add_argument("to", type=Path, metavar="TO", help="a .xlsx file, a .graphml file, or a folder for CSV files")
+    add_flags(export, CutRates, "availability")
 
     init = command("init", _init, "start a study folder, with a commented config and an example network")
     init.add_argument("folder", type=Path, metavar="DIR")

@@ -19,6 +19,9 @@ class Settings(Strict):
     solver: Literal["auto", "ssr", "search", "exact"] = Field("auto", description="how backups are chosen")
     working: Literal["fixed", "joint"] = Field("fixed", description="joint: choose among equally short working routes")
     metric: Literal["hops", "length"] = Field("hops", description="what makes a working route short")
+    ties: Literal["balanced", "first"] = Field(
+        "balanced", description="among equally short working routes: the least loaded, or the first in link order"
+    )
     layer: Layer = Field("single", description="the layer that protects")
     top: Literal["given", "full-mesh"] = Field("given", description="the network's IP links, or a mesh of its routers")
     mapping: str = Field("survivable", description="survivable, shortest, or a mapping that the network supplies")
@@ -49,23 +52,26 @@ class Settings(Strict):
 
     @model_validator(mode="after")
     def _combination_exists(self) -> Self:
-        layered = self.layer != "single"
+        layered, synergy, joint = self.layer != "single", self.layer == "synergy", self.working == "joint"
         refused = {
             "scheme 'hybrid' (1+1:1) needs failures 'dual'": self.scheme == "hybrid" and self.failures != "dual",
             "layer 'synergy' needs failures 'dual', scheme 'shared', working 'fixed', and neither stub_release nor "
-            "max_backups": self.layer == "synergy"
+            "max_backups": synergy
             and (self.failures, self.scheme, self.working, self.stub_release, self.max_backups)
             != ("dual", "shared", "fixed", False, None),
+            "solver 'ssr' has no form for layer 'synergy': use 'auto', 'search' or 'exact'": synergy
+            and self.solver == "ssr",
+            "layer 'synergy' takes its routes from the mapping, which counts hops, so metric must be 'hops'": synergy
+            and self.metric != "hops",
             "with two layers, failures 'dual' needs layer 'synergy'": self.failures == "dual"
             and self.layer not in ("single", "synergy"),
             "max_backups limits preplanned routes: use scheme 'shared', 'dedicated' or 'hybrid'": bool(self.max_backups)
             and self.scheme not in ("shared", "dedicated", "hybrid"),
             "module needs layer 'single'": layered and self.module is not None,
-            "scheme 'distributed' optimises nothing, so working must be 'fixed'": self.scheme == "distributed"
-            and self.working == "joint",
-            "layer 'bottom' takes its working routes from the mapping, so working must be 'fixed'": self.layer
-            == "bottom"
-            and self.working == "joint",
+            "scheme 'distributed' optimises nothing, so working must be 'fixed'": joint
+            and self.scheme == "distributed",
+            "layer 'bottom' takes its working routes from the mapping, so working must be 'fixed'": joint
+            and self.layer == "bottom",
         } | self._cycle_refusals()
         if causes := [cause for cause, applies in refused.items() if applies]:
             raise ValueError("; ".join(causes))
@@ -94,8 +100,8 @@ class Settings(Strict):
     def for_routing(self) -> "Settings":
         """These settings with defaults for all that the route stage ignores, so that plans can share routes."""
         if self.scheme == "p-cycle":
-            return Settings.checked(self._only("scheme", "metric"))
-        kept = self._only("failures", "working", "metric")
+            return Settings.checked(self._only("scheme", "metric", "ties"))
+        kept = self._only("failures", "working", "metric", "ties")
         if self.layer != "single":
             kept |= self._only("top", "mapping", "milp_solver")
             kept["layer"] = "top" if self.layer == "top-shared" else self.layer

@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from sparecap.audit.findings import Audit
@@ -23,7 +23,7 @@ _ROUNDING = 1e-8
 
 
 def check_bound(plan: Plan, replayed: Replay, names: tuple[str, ...], audit: Audit) -> None:
-    """Check that the weights prove the Lagrangian bound that the summary states, and the lower bound if it rests on it."""
+    """Check that the weights prove the stated Lagrangian bound, and the lower bound if it rests on that."""
     summary, rests = plan.summary, plan.summary.get("bound_method") == "lagrangian"
     if "weights" not in plan.tables:
         if rests:
@@ -34,7 +34,9 @@ def check_bound(plan: Plan, replayed: Replay, names: tuple[str, ...], audit: Aud
         return
     weight, unspent = priced
     proven = _least_payment(plan, replayed, weight) + float(unspent @ _module_remainders(plan, len(unspent)))
-    claims = {"lagrangian_bound": proven} | ({"lower_bound": _next_possible(plan, proven)} if rests else {})
+    claims = {"lagrangian_bound": proven} | (
+        {"lower_bound": _next_possible(plan, replayed.routing, proven)} if rests else {}
+    )
     for key, most in claims.items():
         claimed = summary.get(key)
         if not isinstance(claimed, int | float) or not claimed <= most + _ROUNDING * max(
@@ -47,11 +49,8 @@ def _link_weights(
     plan: Plan, routing: Routing, names: tuple[str, ...], audit: Audit
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """The weights by scenario and link, and what they leave of each resource's cost."""
-    table, fibres = plan.tables["weights"], routing.fibres.shape[1]
-    cost, resources, uses = plan.network.link_values(plan.settings.cost), routing.links[:fibres], routing.fibres
-    if plan.settings.layer == "top":
-        cost, resources = (routing.fibres @ cost)[fibres:], routing.links[fibres:]
-        uses = eye_array(len(routing.links), len(resources), k=-fibres)
+    table, (resources, uses) = plan.tables["weights"], routing.pools(plan.settings.layer)
+    cost = _costs(plan, routing)
     row, column = pd.Index(names).get_indexer(table["scenario"]), resources.get_indexer(table["resource"])
     values = pd.to_numeric(table["weight"], errors="coerce").to_numpy(float)
     if (row < 0).any() or (column < 0).any() or not (values >= 0).all():
@@ -125,7 +124,7 @@ def _least_payment(plan: Plan, replayed: Replay, weight: np.ndarray) -> float:
         whole = np.isin(flow, flow[np.isfinite(alone)])
         price[whole] += alone[whole]
         route, scenario = route[~whole[route]], scenario[~whole[route]]
-    weighty = weight.any(axis=1)[scenario]
+    weighty = weight.sum(axis=1)[scenario] > 0
     for number, hit in _grouped(scenario[weighty], route[weighty]):
         sources, row = np.unique(source[hit], return_inverse=True)
         price[hit] += graph.distances(np.where(down[number], np.inf, weight[number]), sources)[row, target[hit]]
@@ -166,20 +165,24 @@ def _module_remainders(plan: Plan, resources: int) -> np.ndarray:
     module = plan.settings.module
     if not module or plan.settings.working != "fixed":
         return np.zeros(resources)
-    working = plan.links.set_index("link")["working"][plan.network.links["link"]].to_numpy()
+    working = _working(plan)
     return np.maximum(0, module * np.ceil(working / module - 1e-9) - working)
 
 
-def _next_possible(plan: Plan, bound: float) -> float:
+def _working(plan: Plan) -> np.ndarray:
+    return plan.links.set_index("link")["working"][plan.network.links["link"]].to_numpy()
+
+
+def _costs(plan: Plan, routing: Routing) -> np.ndarray:
+    return routing.pool_fibres(plan.settings.layer) @ plan.network.link_values(plan.settings.cost)
+
+
+def _next_possible(plan: Plan, routing: Routing, bound: float) -> float:
     """The least cost from ``bound`` up that whole costs, with whole volumes or modules, allow."""
-    cost, module, offset = plan.network.link_values(plan.settings.cost), plan.settings.module, 0.0
-    protected = plan.routes[plan.routes["layer"] == "bottom"] if plan.settings.layer == "bottom" else plan.routes
-    amount = _divisor([*protected["volume"].unique(), module or 0])
+    cost, module, offset = _costs(plan, routing), plan.settings.module, 0.0
+    amount: float = _divisor([*routing.flows.query("routes > 0")["volume"].unique(), module or 0])
     if module and plan.settings.working == "fixed":
-        amount, offset = module, float(plan.links.set_index("link")["working"][plan.network.links["link"]] @ cost)
-    if plan.settings.layer == "top":
-        price = dict(zip(plan.network.links["link"], cost, strict=True))
-        cost = np.array([sum(price[fibre] for fibre in fibres) for fibres in plan.tables["mapping"]["fibres"]])
+        amount, offset = module, float(_working(plan) @ cost)
     step = amount * _divisor(cost.tolist())
     if not step or not math.isfinite(bound):
         return max(0.0, bound)

@@ -6,7 +6,7 @@ import pandas as pd
 from sparecap.audit.bound import check_bound
 from sparecap.audit.failures import scenarios_of
 from sparecap.audit.findings import MOST_PROBLEMS, Audit
-from sparecap.audit.replay import LOST, Replay, link_loads, replay
+from sparecap.audit.replay import LOST, Replay, backup_loads, claims, freed_stubs, replay
 from sparecap.audit.routing import checked_routing
 from sparecap.plans import TOLERANCE, Plan
 
@@ -54,15 +54,13 @@ def _check_capacity(plan: Plan, replayed: Replay, names: tuple[str, ...], audit:
             f"but carries {working[link]:.12g}"
         )
 
-    held, shared = link_loads(replayed, settings.scheme, settings.stub_release)
-    on_fibres = shared @ routing.fibres
-    # In model A each IP link is sized alone, and its fibres hold the sum.
-    peak = (
-        shared.max(axis=0, initial=0) @ routing.fibres if settings.layer == "top" else on_fibres.max(axis=0, initial=0)
-    )
-    needed = held @ routing.fibres + peak
+    held, drawn = claims(routing, settings.scheme)
+    shared = backup_loads(replayed, drawn) - freed_stubs(replayed, settings)
+    peak = (shared @ routing.pools(settings.layer)[1]).max(axis=0, initial=0) @ routing.pool_fibres(settings.layer)
+    needed = routing.flows["volume"].to_numpy() @ held @ routing.fibres + peak
+    worst_scenario = (shared @ routing.fibres).argmax(axis=0)
     for link in np.flatnonzero(needed > links["spare"] * (1 + TOLERANCE) + slack):
-        worst = f" (most under {names[on_fibres[:, link].argmax()]})" if peak[link] > 0 else ""
+        worst = f" (most under {names[worst_scenario[link]]})" if peak[link] > 0 else ""
         audit.fail(
             f"link {links.index[link]!r} has spare capacity {links['spare'].iloc[link]:.12g}, "
             f"but needs {needed[link]:.12g}{worst}"

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from sparecap.audit.findings import Audit
 from sparecap.audit.routing import Routing, incidence
 from sparecap.plans import Plan
+from sparecap.settings import Settings
 
 LOST = -1
 
@@ -64,30 +65,35 @@ def replay(plan: Plan, routing: Routing, failures: Sequence[frozenset[str]], aud
     return Replay(routing, down, part, scenario, flow, route, apart)
 
 
-def link_loads(replayed: Replay, scheme: str, stub_release: bool) -> tuple[np.ndarray, np.ndarray]:
-    """What backups hold on each link at all times, and what they need beyond that, by scenario and link.
+def claims(routing: Routing, scheme: str) -> tuple[csr_array, csr_array]:
+    """The links that each flow holds at all times, and those on which each route draws on shared capacity.
 
     A flow holds one share on each link of its dedicated backups, and any of its backups may use that share.
     """
-    routing, flows = replayed.routing, replayed.routing.flows
-    owner = np.repeat(np.arange(len(flows)), flows["routes"])
-    position = np.arange(len(owner)) - flows["first"].to_numpy()[owner]
-    dedicated = (position > 0) & (position <= {"dedicated": len(owner), "hybrid": 1}.get(scheme, 0))
-    holder = coo_array(
-        (np.ones(dedicated.sum()), (owner[dedicated], np.flatnonzero(dedicated))), (len(flows), len(owner))
-    )
+    owner = routing.owner()
+    position = np.arange(len(owner)) - routing.flows["first"].to_numpy()[owner]
+    dedicated = np.flatnonzero((position > 0) & (position <= {"dedicated": len(owner), "hybrid": 1}.get(scheme, 0)))
+    holder = coo_array((np.ones(len(dedicated)), (owner[dedicated], dedicated)), (len(routing.flows), len(owner)))
     held = (holder @ routing.routes > 0).astype(float).tocsr()
-    volume = flows["volume"].to_numpy()
+    return held, routing.routes - routing.routes.multiply(held[owner])
 
-    def carried(events: np.ndarray, rows: np.ndarray, links: csr_array) -> np.ndarray:
-        entries = volume[replayed.flow[events]], (replayed.scenario[events], rows[events])
-        return (coo_array(entries, (len(replayed.down), len(owner))).tocsr() @ links).toarray()
 
-    shared = carried(replayed.route != LOST, replayed.route, routing.routes - routing.routes.multiply(held[owner]))
-    if stub_release and scheme != "dedicated":
-        every = np.ones(len(replayed.flow), bool)
-        shared -= carried(every, flows["first"].to_numpy()[replayed.flow], routing.routes) * ~replayed.down
-    return volume @ held, shared
+def backup_loads(replayed: Replay, drawn: csr_array) -> np.ndarray:
+    """By scenario and link, the shared capacity that the backups in use draw; ``drawn`` is from :func:`claims`."""
+    return _carried(replayed, replayed.route != LOST, replayed.route, drawn)
+
+
+def freed_stubs(replayed: Replay, settings: Settings) -> np.ndarray:
+    """By scenario and link, the working capacity that broken flows give to backups."""
+    releases = np.full(len(replayed.flow), settings.stub_release and settings.scheme != "dedicated")
+    working = replayed.routing.flows["first"].to_numpy()[replayed.flow]
+    return _carried(replayed, releases, working, replayed.routing.routes) * ~replayed.down
+
+
+def _carried(replayed: Replay, events: np.ndarray, route: np.ndarray, links: csr_array) -> np.ndarray:
+    volume = replayed.routing.flows["volume"].to_numpy()[replayed.flow[events]]
+    on_route = coo_array((volume, (replayed.scenario[events], route[events])), (len(replayed.down), links.shape[0]))
+    return (on_route.tocsr() @ links).toarray()
 
 
 def _bits(rows: csr_array) -> np.ndarray:
@@ -121,8 +127,7 @@ def _switched(
     number = {failed: index for index, failed in enumerate(failures)}
     when = np.array([number.get(frozenset(failed or ()), -1) for failed in table["failed"].tolist()])
     who = pd.Index(routing.flows["flow"]).get_indexer(table["flow"])
-    owner = np.repeat(np.arange(len(routing.flows)), routing.flows["routes"])
-    named = pd.MultiIndex.from_arrays([owner, routing.rank]).get_indexer(
+    named = pd.MultiIndex.from_arrays([routing.owner(), routing.rank]).get_indexer(
         pd.MultiIndex.from_arrays([who, table["rank"]])
     )
     keys = who * len(failures) + when

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from sparecap.audit.findings import Audit, link_ends, route_fault, same
 from sparecap.audit.mapping import checked_mapping, joined
@@ -33,6 +33,21 @@ class Routing:
     flows: pd.DataFrame
     routes: csr_array
     rank: np.ndarray
+
+    def owner(self) -> np.ndarray:
+        """The flow of each route."""
+        return np.repeat(np.arange(len(self.flows)), self.flows["routes"])
+
+    def pools(self, layer: str) -> tuple[pd.Index, csr_array]:
+        """The links on which spare capacity is shared, and how each link draws on them. In model A: the IP links."""
+        fibres = self.fibres.shape[1]
+        if layer != "top":
+            return self.links[:fibres], self.fibres
+        return self.links[fibres:], eye_array(len(self.links), len(self.links) - fibres, k=-fibres, format="csr")
+
+    def pool_fibres(self, layer: str) -> csr_array:
+        """For each of :meth:`pools`, its fibres."""
+        return self.fibres[self.links.get_indexer(self.pools(layer)[0])]
 
 
 def incidence(lists: Sequence[Sequence[str]], columns: pd.Index) -> csr_array:

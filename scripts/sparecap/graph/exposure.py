@@ -9,7 +9,7 @@ from sparecap.graph.topology import Ragged, Topology, transposed
 
 
 class Exposure(NamedTuple):
-    """``failed`` lists links by scenario, ``threats`` scenarios by link, and ``part[scenario, node]`` is a component."""
+    """``failed`` lists links by scenario, ``threats`` scenarios by link, and ``part[scenario, node]`` components."""
 
     graph: Topology
     failed: Ragged

@@ -51,7 +51,7 @@ def routes_of_length(
     ``togo`` is each node's distance to the target. A partial route without room is not extended. The search gives up
     after ``steps`` extensions.
     """
-    graph, target = layer.graph, np.argmin(togo)
+    graph, target = layer.graph, int(np.argmin(togo))
     route, at, slot = np.empty(len(togo), np.int32), np.empty(len(togo), np.int64), np.empty(len(togo), np.int64)
     visited, barred = np.zeros(len(togo), np.bool_), np.zeros(len(weight), np.int32)
     routes, next_length, depth, gone = [route[:0] for _ in range(0)], _FAR, 0, 0.0
@@ -126,7 +126,7 @@ def cheapest_backups(
     barred, flow = np.zeros(len(price), np.int32), np.zeros(len(price), np.int32)
     for link in route:
         _bar(layer, barred, link, source, target, 1)
-    least_gain = 1e-12 * max(price.max(), 1e-9)
+    least_gain = 1e-12 * (price.max() or 1.0)
     for _ in range(backups):
         distance, via, changed = np.full(nodes, _FAR), np.full(nodes, -1, np.int32), True
         distance[source] = 0

@@ -50,7 +50,7 @@ class Layers:
         return np.array([values[fibres].sum() for fibres in self.fibres], float)
 
     def weights(self, metric: str) -> np.ndarray:
-        """Whole positive link weights, so that ties are exact. Among IP routes of equal hops, fewer fibres are shorter."""
+        """Whole positive link weights, so that ties are exact. Between equal IP hops, fewer fibres are shorter."""
         if metric == "length":
             return self.over_fibres(np.maximum(1, np.round(self.network.link_values("length") * 1000)))
         fibres = self.over_fibres(np.ones(len(self.network.links)))

@@ -24,7 +24,7 @@ def loss_table(stated: Formulation, choice: Choice, settings: Settings) -> pd.Da
     flow_of[choice.option] = np.arange(len(choice.option))
     taken = flow_of[owners(severs)]
     flow, scenario = [taken[taken >= 0]], [severs.items[taken >= 0]]
-    for short in np.flatnonzero(choice.lost):
+    for short in np.flatnonzero(choice.lost).tolist():
         scenarios, serve = serving(problem, choice, short)
         flow.append(np.full(choice.lost[short], short))
         scenario.append(scenarios[serve == LOST])

@@ -69,7 +69,7 @@ def _array_megabytes(nodes: int, links: int, flows: int, settings: Settings) -> 
     """Load matrices and weights; then a record, or with restoration a route, per flow and scenario that hits it."""
     hops = max(1.5, 0.7 * math.sqrt(nodes))
     hits = flows * hops * (links if settings.failures == "dual" else 1)
-    per_hit = 400 + 8 * nodes if settings.scheme in ("restoration", "distributed") else 120
+    per_hit = 400.0 + 8 * nodes if settings.scheme in ("restoration", "distributed") else 120
     if settings.working == "joint":
         per_hit += 20 * hops
     return (80 * _scenarios(nodes, links, settings) * links + hits * per_hit + flows * (2000 + 20 * nodes)) / 1e6

@@ -49,7 +49,6 @@ class _Threats(NamedTuple):
 
 def plan_synergy(network: Network, settings: Settings, mapping: pd.DataFrame, budget: Budget) -> Plan:
     """Choose the secondary route of each IP link and the spare channels, given the primary ``mapping``."""
-    _check_settings(settings)
     layered = network.with_top(settings.top)
     primary = numbered_routes(network, mapping["fibres"])
     threats = _threats(layered, primary, settings.excuse)
@@ -69,16 +68,6 @@ def supplied_plan(network: Network, settings: Settings) -> Plan:
     routes = {role: supplied_routes(layered, settings.mapping, role) for role in ("primary", "secondary")}
     table = pd.concat([mapping_table(layered, routes[role], role, "supplied") for role in routes], ignore_index=True)
     return _assemble(network, settings, table, _threats(layered, routes["primary"], settings.excuse))
-
-
-def _check_settings(settings: Settings) -> None:
-    if settings.solver == "ssr":
-        raise InputError("solver 'ssr' has no form for layer 'synergy': use 'auto', 'search' or 'exact'")
-    if settings.metric != "hops":
-        raise InputError(
-            "layer 'synergy' takes its working routes from the mapping, which counts hops, so metric must be 'hops'. "
-            "To price spare capacity by length, use cost 'length'."
-        )
 
 
 def _refusal(network: Network, settings: Settings, threats: _Threats, error: Unsurvivable, budget: Budget) -> str:

@@ -30,12 +30,12 @@ class _Candidate(NamedTuple):
 
 @dataclass
 class _Flow:
-    """``route`` is None where the ends are not connected. ``aim`` is the number of backups to leave room for."""
+    """``route`` is empty where the ends are not connected. ``aim`` is the number of backups to leave room for."""
 
     source: int
     target: int
     volume: float
-    route: np.ndarray | None
+    route: np.ndarray
     pinned: bool
     aim: int = 0
 
@@ -84,21 +84,21 @@ class _Router:
         pins = self.layers.numbered([pin if isinstance(pin, list) else [] for pin in flows["pinned"]])
         given = zip(self.layers.ends(flows).tolist(), flows["volume"], progress(pins, "routes"), strict=True)
         routed = [self._routed(source, target, volume, pin) for (source, target), volume, pin in given]
-        self._balance([flow for flow in routed if flow.route is not None])
+        if self.settings.ties == "balanced":
+            self._balance([flow for flow in routed if len(flow.route)])
         rows = [list(self._candidates(flow)) for flow in routed]
         owners = flows.iloc[np.repeat(np.arange(len(rows)), [len(candidates) for candidates in rows])]
         candidates = pd.DataFrame([row for candidates in rows for row in candidates], columns=list(_Candidate._fields))
         return owners[["flow", "source", "target", "volume", "layer"]].reset_index(drop=True).join(candidates)
 
     def _routed(self, source: int, target: int, volume: float, pin: list[int]) -> _Flow:
-        flow = _Flow(source, target, volume, None, bool(pin))
+        flow = _Flow(source, target, volume, np.array(pin, np.int32), bool(pin))
         if np.isfinite(self.distance[source, target]):
             if self.protected:
-                three = self.settings.failures == "dual" and has_room(
-                    self.exposure, np.empty(0, np.int32), source, target, 3
-                )
+                three = self.settings.failures == "dual" and has_room(self.exposure, flow.route[:0], source, target, 3)
                 flow.aim = 2 if three else 1
-            flow.route = np.array(pin, np.int32) if pin else self._shortest(source, target, flow.aim)
+            if not pin:
+                flow.route = self._shortest(source, target, flow.aim)
         return flow
 
     def _shortest(self, source: int, target: int, backups: int) -> np.ndarray:
@@ -135,14 +135,14 @@ class _Router:
                 flow.route = route
             load[flow.route] += flow.volume
 
-    def _room(self, flow: _Flow, route: np.ndarray | None) -> int:
+    def _room(self, flow: _Flow, route: np.ndarray) -> int:
         return next(
             (n for n in range(flow.aim, 0, -1) if has_room(self.exposure, route, flow.source, flow.target, n)), 0
         )
 
     def _candidates(self, flow: _Flow) -> Iterator[_Candidate]:
         """The fixed route, then with ``joint`` the others of its length."""
-        if flow.route is None:
+        if not len(flow.route):
             yield _Candidate(0, None)
             return
         routes, complete, length, togo = [flow.route], True, self.weight[flow.route].sum(), self.distance[flow.target]

@@ -1,8 +1,8 @@
 """A Lagrangian lower bound.
 
-Take weights ``pi[scenario, resource] >= 0`` whose sum over the scenarios is at most the resource's cost. The cost of any
-plan is then at least the weighted sum of its loads, and that is at least what the flows pay if each takes its cheapest
-backups under these weights. Exponentiated-gradient steps with momentum move the weights towards the LP's dual optimum.
+Take weights ``pi[scenario, resource] >= 0`` whose sum over the scenarios is at most the resource's cost. Any plan then
+costs at least the weighted sum of its loads, and that is at least what the flows pay if each takes its cheapest backups
+under these weights. Exponentiated-gradient steps with momentum move the weights towards the LP's dual optimum.
 """
 
 from typing import NamedTuple
@@ -28,7 +28,7 @@ class Certificate(NamedTuple):
 def lagrangian_bound(
     subproblem: Subproblem, budget: Budget, seconds: float, guess: np.ndarray, cost: float
 ) -> Certificate:
-    """Raise the bound from the weights ``guess``, for about ``seconds`` of estimated work or until it proves ``cost``."""
+    """Raise the bound from the weights ``guess``, for ``seconds`` of estimated work or until it proves ``cost``."""
     problem = subproblem.problem
     share = guess / np.maximum(guess.sum(axis=0), 1e-300) + B["mix"] / len(guess)
     scenarios = _affordable_scenarios(subproblem, share, seconds / B["least"])

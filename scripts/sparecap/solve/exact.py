@@ -9,9 +9,9 @@ import pulp
 
 from sparecap.graph.topology import unpack
 from sparecap.progress import progress
-from sparecap.solve.backup_model import FlowModel, SeveralBackups, flow_model, holds_several, row
+from sparecap.solve.backup_model import FlowModel, SeveralBackups, Use, flow_model, holds_several, row
 from sparecap.solve.budget import Budget
-from sparecap.solve.kernels.state import Choice, Problem, copied
+from sparecap.solve.kernels.state import Choice, Problem, copied, typical_cost
 from sparecap.solve.milp import run_milp
 from sparecap.solve.solution import Solution, best_of, common_divisor, loads_of, rounded_up, spare_of, valued
 
@@ -89,7 +89,7 @@ def _minimise(
     if outcome.objective is not None:
         for part in parts:
             part.write(choice)
-    return None if outcome.bound is None else outcome.bound * unit.size
+    return None if outcome.bound is None else outcome.bound * unit.size * typical_cost(problem)
 
 
 class _Unit(NamedTuple):
@@ -110,8 +110,9 @@ def _capacity(
 ) -> pulp.LpAffineExpression:
     """Size each resource for its worst scenario, and return the cost."""
     uses = unpack(problem.uses)
-    working, dedicated = defaultdict(pulp.LpAffineExpression), defaultdict(pulp.LpAffineExpression)
-    shared: dict[int, dict[int, pulp.LpAffineExpression]] = defaultdict(lambda: defaultdict(pulp.LpAffineExpression))
+    working: Use = defaultdict(pulp.LpAffineExpression)
+    dedicated: Use = defaultdict(pulp.LpAffineExpression)
+    shared: dict[int, Use] = defaultdict(lambda: defaultdict(pulp.LpAffineExpression))
 
     def on_resources(use: Iterable[tuple[int, pulp.LpAffineExpression]], volume: float) -> Iterator[tuple[int, object]]:
         return ((resource, amount * volume) for link, amount in use for resource in uses[link])
@@ -129,7 +130,7 @@ def _capacity(
             working[resource] += amount
 
     cost = pulp.LpAffineExpression()
-    for resource, price in enumerate(problem.cost):
+    for resource, price in enumerate(problem.cost / typical_cost(problem)):
         bought = model.add_variable(f"capacity{resource}", 0, None, pulp.LpInteger if unit.whole else pulp.LpContinuous)
         if start is not None:
             amount = (start[0][resource] + start[1][resource] * bool(problem.rules.module)) / unit.size
@@ -140,7 +141,7 @@ def _capacity(
     return cost
 
 
-def _released(problem: Problem, part: FlowModel) -> Iterator[tuple[list[int], dict[int, pulp.LpAffineExpression]]]:
+def _released(problem: Problem, part: FlowModel) -> Iterator[tuple[list[int], Use]]:
     """The stubs that a flow frees, as negative loads: (29)."""
     options = problem.options
     for option, taken in part.taken.items() if problem.rules.stub_release else ():

@@ -14,7 +14,17 @@ from sparecap.progress import progress
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels.loads import learn, refresh
 from sparecap.solve.kernels.moves import sweep
-from sparecap.solve.kernels.state import ALL_RANKS, EXACT, SMOOTH, Choice, Mode, Problem, copied, new_scratch
+from sparecap.solve.kernels.state import (
+    ALL_RANKS,
+    EXACT,
+    SMOOTH,
+    Choice,
+    Mode,
+    Problem,
+    copied,
+    new_scratch,
+    typical_cost,
+)
 from sparecap.solve.solution import Solution, best_of, cost_of, loads_of, valued
 from sparecap.solve.ssr import descend
 
@@ -44,7 +54,7 @@ def _schedule(problem: Problem, sweeps: int) -> list[Mode]:
     volume = problem.flows.volume
     typical, small = volume @ volume / volume.sum(), np.quantile(volume, 0.3)
     first, last = T["b0"] / typical, min(T["b1"] / small, T["b2"] / typical)
-    price = problem.cost.mean()
+    price = typical_cost(problem)
     return [
         Mode(SMOOTH, beta, T["noise"], heat * price / beta, rounding)
         for beta, heat, rounding in zip(

@@ -9,14 +9,15 @@ from numba import njit
 
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(__file__).parents[2] / "graph" / "topology.py"]
 _DIGEST = hashlib.sha256(b"".join(source.read_bytes() for source in _SOURCES)).hexdigest()[:8]
+# Kernels allocate nothing. Without numba's runtime, threads do not contend for the arrays' reference counts.
+_NO_RUNTIME: dict[str, Any] = {"_nrt": False}
 
 
 def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     def compile_(function: Callable[..., Any]) -> Any:
         # Numba's cache does not notice when a callee in another file changes, so the cache's name holds all sources.
         function.__qualname__ += f"_{_DIGEST}"
-        # Kernels allocate nothing. Without numba's runtime, threads do not contend for the arrays' reference counts.
-        return njit(nogil=True, error_model="numpy", fastmath={"contract"}, _nrt=False, **options)(function)
+        return njit(nogil=True, error_model="numpy", **options, **_NO_RUNTIME)(function)
 
     return compile_
 

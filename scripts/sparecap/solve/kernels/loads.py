@@ -23,9 +23,9 @@ def shift(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray
         _shift_weights(loads, mode, scenarios, resources, amount)
         return
     for resource in resources:
-        before = -np.inf
+        before = -math.inf
         for scenario in scenarios:
-            before = max(before, loads.load[scenario, resource])
+            before = max(before, float(loads.load[scenario, resource]))
             loads.load[scenario, resource] += amount
         if before + amount >= loads.peak[resource]:
             loads.peak[resource] = before + amount
@@ -138,7 +138,7 @@ def total_cost(loads: Loads, mode: Mode, cost: np.ndarray, module: float) -> flo
 def price_rise(
     loads: Loads, mode: Mode, scenarios: np.ndarray, volume: float, crossings: np.ndarray, rise: np.ndarray
 ) -> None:
-    """For each resource, how far its peak rises if ``volume`` is added ``crossings`` times in ``scenarios``: (9), (23)."""
+    """How far each resource's peak rises if ``volume`` is added ``crossings`` times in ``scenarios``: (9), (23)."""
     if mode.pricing == SMOOTH and mode.beta * volume < _LARGE_EXPONENT:
         for resource in range(len(rise)):
             rise[resource] = 0.0

@@ -39,7 +39,7 @@ def grow_tree(graph: Topology, toll: np.ndarray, source: int, target: int, front
 
 @inner
 def trace(graph: Topology, frontier: Frontier, source: int, target: int, route: np.ndarray) -> int:
-    """Write the tree's path from ``target`` back to ``source`` into ``route``, and return its hops; 0 if it has none."""
+    """Write the tree's path from ``target`` back to ``source`` into ``route``, and return its hops, or 0."""
     hops, node = 0, target
     while node != source and frontier.distance[target] < np.inf:
         link = frontier.via[node]

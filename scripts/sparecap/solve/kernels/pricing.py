@@ -7,8 +7,6 @@ from sparecap.solve.kernels.loads import cost_rise, price_rise
 from sparecap.solve.kernels.paths import link_prices
 from sparecap.solve.kernels.state import EXACT, PLAIN, Loads, Mode, Problem, Scratch
 
-_TIE_BREAK = 1e-7
-
 
 @inner
 def uniform(random: np.ndarray) -> float:
@@ -43,7 +41,7 @@ def set_tolls(scratch: Scratch, mode: Mode, volume: float) -> None:
     for link in range(len(scratch.toll)):
         draw = uniform(scratch.random) if mode.pricing != EXACT else 0.0
         scratch.toll[link] = scratch.price[link] + draw * (mode.noise * scratch.price[link] + mode.heat)
-        scratch.toll[link] += _TIE_BREAK * volume
+        scratch.toll[link] += scratch.trifle * volume
 
 
 @inner

@@ -62,7 +62,7 @@ class Rules(NamedTuple):
 class Problem(NamedTuple):
     """Backups are routed on ``graph``; a link takes capacity on the resources that it ``uses``, each at a ``cost``.
 
-    ``failed`` lists the links of each scenario (F). ``cut_class`` is as in ``Cuts.class_of`` under dual failures, else -1.
+    ``failed`` lists the links of each scenario (F). ``cut_class`` is ``Cuts.class_of`` under dual failures, else -1.
     """
 
     graph: Topology
@@ -139,7 +139,10 @@ class Frontier(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for one move: lists of scenarios and resources, values by resource and link, and the flow as it was."""
+    """Room for one move: lists of scenarios and resources, values by resource and link, and the flow as it was.
+
+    ``trifle`` is a price per hop and unit of volume, small enough to break ties only.
+    """
 
     frontier: Frontier
     duty: np.ndarray
@@ -154,6 +157,12 @@ class Scratch(NamedTuple):
     group: np.ndarray
     random: np.ndarray
     saved: Choice
+    trifle: float
+
+
+def typical_cost(problem: Problem) -> float:
+    """A positive scale for the costs."""
+    return float(problem.cost.mean()) or 1.0
 
 
 def new_choice(problem: Problem) -> Choice:
@@ -199,6 +208,7 @@ def new_scratch(problem: Problem, seed: int = 0) -> Scratch:
         group=np.zeros(links, np.int32),
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
         saved=_blank(problem, 1, slots, duties),
+        trifle=1e-7 * typical_cost(problem),
     )
 
 

@@ -1,0 +1,87 @@
+"""Each flow's availability under a plan, as an interval.
+
+Links fail and are repaired independently. All states with up to two links down are replayed against the plan's
+capacity. The states beyond count once as lost and once as carried.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparecap.audit.failures import scenarios_of
+from sparecap.audit.findings import Audit
+from sparecap.audit.replay import LOST, freed_stubs, replay
+from sparecap.network.model import Network
+from sparecap.planner.rates import CutRates
+from sparecap.planner.replayed import Replayed, replayed
+from sparecap.plans import TOLERANCE, Plan
+from sparecap.progress import progress
+
+HOURS_PER_YEAR = 8766
+_STATES_AT_ONCE = 4000
+
+
+def link_outages(network: Network, rates: CutRates) -> pd.DataFrame:
+    """For each ``link``: the ``cut_rate`` a year, ``repair_hours``, and the share of time that it is ``down``."""
+    links = network.links.rename(columns=str.lower).reindex(columns=["link", "length", "cut_rate", "repair_hours"])
+    links = links.fillna({"cut_rate": links["length"] * rates.cuts_per_1000_km / 1000})
+    links = links.fillna({"cut_rate": rates.cuts_per_link, "repair_hours": rates.repair_hours})
+    checked = replace(network, links=links)
+    odds = checked.link_values("cut_rate") * checked.link_values("repair_hours") / HOURS_PER_YEAR
+    return links.drop(columns="length").assign(down=odds / (1 + odds))
+
+
+def flow_availability(plan: Plan, **rates: Any) -> pd.DataFrame:
+    """For each ``flow``, the share of time that it is carried: between ``least`` and ``most``.
+
+    ``rates`` are ``cuts_per_1000_km``, ``cuts_per_link`` and ``repair_hours``. Where backups do not all fit, they are
+    admitted in the order of the flows; ``contended`` is the share of time in which a flow's backup meets such a link.
+    """
+    state, down = replayed(plan), link_outages(plan.network, CutRates.checked(rates))["down"].to_numpy()
+    flows, states = state.events.routing.flows, [failed for _, failed in scenarios_of(plan.network, "dual")]
+    odds, all_up = dict(zip(plan.network.links["link"], down / (1 - down), strict=True)), np.prod(1 - down)
+    chance = all_up * np.array([np.prod([odds[link] for link in sorted(failed)]) for failed in states])
+    lost, contended = np.zeros(len(flows)), np.zeros(len(flows))
+    for first in progress(range(0, len(states), _STATES_AT_ONCE), "availability"):
+        flow, scenario, refused, crowded = _admit(plan, state, states[first : first + _STATES_AT_ONCE])
+        lost += np.bincount(flow, chance[first + scenario] * refused, len(flows))
+        contended += np.bincount(flow, chance[first + scenario] * crowded, len(flows))
+    routed, beyond = flows["routes"] > 0, max(0.0, 1 - all_up - chance.sum())
+    most = (1 - lost) * routed
+    return flows[["flow", "volume"]].assign(least=(most - beyond) * routed, most=most, contended=contended)
+
+
+def _shared_capacity(plan: Plan, state: Replayed) -> np.ndarray:
+    """The spare capacity of each pool that is dedicated to no flow."""
+    if plan.settings.layer == "top":
+        return state.load.max(axis=0, initial=0)
+    spare = plan.links.set_index("link")["spare"][plan.network.links["link"]].to_numpy()
+    return spare - state.events.routing.flows["volume"].to_numpy() @ state.held
+
+
+def _admit(plan: Plan, state: Replayed, states: list[frozenset[str]]) -> tuple[np.ndarray, ...]:
+    """Each broken flow and its state among ``states``, whether it is lost, and whether it meets a full link."""
+    routing, tables, wanted = state.events.routing, dict(plan.tables), set(states)
+    if "switching" in tables:
+        tables["switching"] = tables["switching"][[frozenset(cut) in wanted for cut in tables["switching"]["failed"]]]
+    events = replay(replace(plan, tables=tables), routing, states, Audit())
+    volume, uses = routing.flows["volume"].to_numpy(), routing.pools(plan.settings.layer)[1]
+    left = _shared_capacity(plan, state) + freed_stubs(events, plan.settings) @ uses + TOLERANCE * volume.sum()
+    asked, refused = left.copy(), events.route == LOST
+
+    by_route = pd.Series(np.flatnonzero(~refused)).groupby(events.route[~refused])
+    draws = []
+    for route, served in by_route:
+        span = slice(*state.drawn.indptr[route : route + 2])
+        cells = np.ix_(events.scenario[served], state.drawn.indices[span])
+        need = state.drawn.data[span] * volume[events.flow[served.iloc[0]]]
+        refused[served] = (left[cells] < need).any(axis=1)
+        left[cells] -= ~refused[served, None] * need
+        asked[cells] -= need
+        draws.append((served, cells))
+    crowded = np.zeros(len(refused), bool)
+    for served, cells in draws:
+        crowded[served] = (asked[cells] < 0).any(axis=1)
+    return events.flow, events.scenario, refused, crowded

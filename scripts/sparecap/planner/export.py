@@ -1,0 +1,106 @@
+"""A plan as CSV files, as an xlsx workbook, or as GraphML."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+
+from sparecap.errors import InputError
+from sparecap.files import atomic
+from sparecap.planner.availability import flow_availability, link_outages
+from sparecap.planner.rates import CutRates
+from sparecap.planner.replayed import has_backup_paths
+from sparecap.planner.sizing import link_sizing
+from sparecap.plans import Plan, read_plan
+from sparecap.report.tables import write_csv
+
+_SOLVER_TABLES = ("weights", "trace")
+_SHEET_ROWS = 1_048_575
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def export_plan(plan: Plan | str | Path, to: str | Path, **rates: Any) -> None:
+    """Write a plan, or the plan in a folder, ``to`` a ``.xlsx`` file, a ``.graphml`` file, or a folder of CSV files.
+
+    The tables include ``link_sizing`` and ``flow_availability``, which takes the ``rates``.
+    """
+    to, chosen = Path(to), CutRates.checked(rates)
+    kind = "" if to.is_dir() else to.suffix.lower()
+    if kind not in ("", ".xlsx", ".graphml"):
+        raise InputError(f"{to}: name a .xlsx file, a .graphml file, or a folder (with no dot) for CSV files")
+    plan = plan if isinstance(plan, Plan) else read_plan(plan)
+    if kind == ".graphml":
+        _write_graphml(plan, to)
+    elif kind == ".xlsx":
+        _write_workbook(dict(_tables(plan, chosen)), to)
+    else:
+        for name, table in _tables(plan, chosen):
+            write_csv(table, to / f"{name}.csv")
+
+
+def _summary(plan: Plan) -> dict[str, Any]:
+    rest = {key: value for key, value in plan.summary.items() if key != "settings"}
+    return rest | {f"settings.{key}": value for key, value in plan.summary["settings"].items()}
+
+
+def _tables(plan: Plan, rates: CutRates) -> Iterator[tuple[str, pd.DataFrame]]:
+    tables = {"summary": pd.DataFrame(_summary(plan).items(), columns=["key", "value"])}
+    tables |= {name: table for name, table in plan.tables.items() if name not in _SOLVER_TABLES}
+    if has_backup_paths(plan):
+        tables["sizing"], tables["availability"] = link_sizing(plan), flow_availability(plan, **rates.model_dump())
+        tables["outages"] = link_outages(plan.network, rates)
+    for name, table in tables.items():
+        yield name, table.astype(object).map(_plain)
+
+
+def _plain(value: Any) -> Any:
+    """Lists become JSON, which keeps ids apart whatever characters they hold."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def _xml_text(text: str) -> str:
+    return _NOT_XML.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
+    book = Workbook(write_only=True)
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = WriteOnlyCell(sheet, _xml_text(value))
+        text.data_type = "s"  # never a formula
+        return text
+
+    for name, table in tables.items():
+        for part, first in enumerate(range(0, max(1, len(table)), _SHEET_ROWS), 1):
+            sheet = book.create_sheet(name if part == 1 else f"{name} {part}")
+            sheet.freeze_panes = "A2"
+            for row in (table.columns, *table.iloc[first : first + _SHEET_ROWS].itertuples(index=False)):
+                sheet.append([cell(sheet, value) for value in row])
+    with atomic(path) as scratch:
+        book.save(scratch)
+
+
+def _write_graphml(plan: Plan, path: Path) -> None:
+    """The fibre graph, with coordinates, lengths, capacities and the summary."""
+
+    def known(values: dict[Any, Any]) -> dict[Any, Any]:
+        plain = {key: _plain(value) for key, value in values.items()}
+        return {key: _xml_text(v) if isinstance(v, str) else v for key, v in plain.items() if not pd.isna(v)}
+
+    network, graph = plan.network, nx.MultiGraph(**known(_summary(plan)))
+    nodes = network.nodes.rename(columns={"x": "Longitude", "y": "Latitude"} if network.geographic else {})
+    for node in map(known, nodes.to_dict("records")):
+        graph.add_node(node.pop("node"), **node)
+    capacities = plan.links.drop(columns=["source", "target"])
+    for link in map(known, network.links.merge(capacities, on="link", suffixes=("_given", "")).to_dict("records")):
+        graph.add_edges_from([(link.pop("source"), link.pop("target"), link.pop("link"), link)])
+    with atomic(path) as scratch:
+        nx.write_graphml(graph, scratch)

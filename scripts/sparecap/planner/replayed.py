@@ -1,0 +1,50 @@
+"""A path plan, replayed by the audit's own code, as the ground for explaining it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from sparecap.audit.failures import scenarios_of
+from sparecap.audit.findings import Audit
+from sparecap.audit.replay import Replay, backup_loads, claims, freed_stubs, replay
+from sparecap.audit.routing import checked_routing
+from sparecap.errors import InputError
+from sparecap.plans import Plan
+
+
+class Replayed(NamedTuple):
+    """The plan's own scenarios, by ``names``. All capacity is by pool: the fibres or, in model A, the IP links.
+
+    Attributes:
+        held: flows by pools: the shares that are dedicated.
+        drawn: routes by pools: the shares that a route in use draws from what is shared.
+        freed, load: scenarios by pools: the stubs released, and what backups need beyond those.
+    """
+
+    events: Replay
+    names: tuple[str, ...]
+    held: csr_array
+    drawn: csr_array
+    freed: np.ndarray
+    load: np.ndarray
+
+
+def has_backup_paths(plan: Plan) -> bool:
+    """Whether flows recover on end-to-end backup paths, as under all schemes but p-cycles and synergy."""
+    return plan.settings.scheme != "p-cycle" and plan.settings.layer != "synergy"
+
+
+def replayed(plan: Plan) -> Replayed:
+    """Replay the failures that ``plan`` was made for."""
+    if not has_backup_paths(plan):
+        raise InputError("this needs a plan of backup paths: p-cycles and layer 'synergy' recover links, not flows")
+    audit, settings = Audit(), plan.settings
+    routing = checked_routing(plan, audit)
+    if routing is None:
+        raise InputError(f"the plan does not hold: {audit.problems[0]}")
+    names, failures = zip(*scenarios_of(plan.network, settings.failures), strict=True)
+    events, uses = replay(plan, routing, failures, audit), routing.pools(settings.layer)[1]
+    held, drawn = claims(routing, settings.scheme)
+    freed = freed_stubs(events, settings) @ uses
+    return Replayed(events, names, held @ uses, drawn @ uses, freed, backup_loads(events, drawn) @ uses - freed)
