@@ -10,11 +10,16 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 COLOURS = sns.color_palette("colorblind")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">")
+DASHES = ("solid", "dashed", "dotted", "dashdot")
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "++++", "oo")
+"""Colour never tells two series apart alone: each also has its own marker, dashes or hatching."""
 
 
 def figure_style() -> AbstractContextManager[Any]:
     """Names are never read as mathematics, the viewer's fonts draw them, and the same figure gives the same bytes."""
     own = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "sparecap", "font.size": 9}
+    own["axes.prop_cycle"] = matplotlib.rcsetup.cycler("color", COLOURS)
     return matplotlib.rc_context(sns.axes_style("whitegrid") | own)
 
 

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from sparecap.files import atomic, read_table
 from sparecap.plans import read_plan
-from sparecap.report.charts import comparison_chart, spare_chart
+from sparecap.report.charts import spare_chart
+from sparecap.report.content import Section
 from sparecap.report.drawing import as_svg, figure_style
 from sparecap.report.maps import network_map
-from sparecap.report.published import table_four
 from sparecap.report.tables import as_text, plan_table, variants, write_csv
 
 _NETWORK_COLUMNS = ["network", "provenance", "nodes", "links", "demands", "components", "bridges", "cut_pairs"]
@@ -22,7 +22,7 @@ _NETWORK_COLUMNS = ["network", "provenance", "nodes", "links", "demands", "compo
 def write_report(
     plans: pd.DataFrame,
     networks: pd.DataFrame,
-    published: dict[str, Path],
+    sections: list[Section],
     titles: dict[str, str],
     page: Path,
     tables: Path,
@@ -30,7 +30,7 @@ def write_report(
 ) -> None:
     """Write the ``page`` for the collected ``plans`` and ``networks``, and its ``tables`` and ``figures`` as files.
 
-    ``published`` has the files of printed results, and ``titles`` the heading of each study, both by name.
+    ``sections`` open the page. ``titles`` has the heading of each study, by name.
     """
 
     def image(figure: Figure, name: str) -> str:
@@ -51,9 +51,6 @@ def write_report(
         for network in networks.itertuples():
             section, figure = _network_section(network, plans[plans["network_folder"] == network.network_folder])
             content["networks"].append(section | {"map": image(figure, f"map-{Path(network.network_folder).name}")})
-        if len(compared := table_four(plans, published["two-layer-table-4"])):
-            write_csv(compared, tables / "two-layer-table-4.csv")
-            content["comparison"] = {"table": compared, "chart": image(comparison_chart(compared), "two-layer-table-4")}
     with atomic(page) as scratch:
         scratch.write_text(_render(content), encoding="utf-8")
 

@@ -17,8 +17,7 @@ def report(
         unseal(Path(plan.folder), plan.sha256)
     for folder in network_table["network_folder"]:
         unseal(Path(folder, "cuts"))
-    printed = {path.stem: path for path in published}
-    write_report(plan_table, network_table, printed, dict(settings["titles"]), page, tables, figures)
+    write_report(plan_table, network_table, [], dict(settings["titles"]), page, tables, figures)
 
 
 if __name__ == "__main__":
