@@ -1,4 +1,4 @@
-# Sparecap: networks -> parse -> cuts, map -> route -> solve -> audit -> collect -> report. See docs/workflow.md.
+# Sparecap: parse -> cuts, map -> route -> solve -> audit, simulate -> collect -> report. See docs/workflow.md.
 
 
 report: "rules/captions/workflow.rst"
@@ -12,6 +12,7 @@ include: "rules/map.smk"
 include: "rules/route.smk"
 include: "rules/solve.smk"
 include: "rules/audit.smk"
+include: "rules/simulate.smk"
 include: "rules/collect.smk"
 include: "rules/report.smk"
 

@@ -1,11 +1,12 @@
 rule collect:
-    """Gather a study's audited plans into tidy tables."""
+    """Gather a study's audited plans and its simulation rounds into tidy tables."""
     input:
         audits=lambda wildcards: per_batch(AUDIT, studies_in(wildcards)),
         batches=lambda wildcards: per_batch(BATCH, studies_in(wildcards)),  # so that a deleted plan is made again
         cuts=lambda wildcards: expand(CUTS, network=JOBS.networks_of(studies_in(wildcards))),
+        rounds=lambda wildcards: per_round(studies_in(wildcards)),
     output:
-        **{table: f"{STUDY}/{table}.parquet" for table in TABLES},
+        tables_in(STUDY),
     log:
         "results/logs/collect/{study}.log",
     benchmark:
@@ -14,18 +15,17 @@ rule collect:
     resources:
         **resources_for(),
     params:
+        out=lambda wildcards, output: os.path.dirname(output[0]),
         software=software_of("collect"),
     shell:
         stage(
-            "collect",
-            "--audits {input.audits:q} --cuts {input.cuts:q}"
-            " --plans {output.plans:q} --networks {output.networks:q} --timings {output.timings:q}",
+            "collect", "--audits {input.audits:q} --cuts {input.cuts:q} --rounds {input.rounds:q} --out {params.out:q}"
         )
 
 
 use rule collect as collect_all with:
     output:
-        **{table: f"results/{table}.parquet" for table in TABLES},
+        tables_in("results"),
     log:
         "results/logs/collect/all.log",
     benchmark:

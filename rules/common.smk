@@ -8,7 +8,7 @@ from functools import cache
 from sparecap.errors import InputError
 from sparecap.stages.records import canonical
 from sparecap.study.config import Config, read_layer
-from sparecap.study.jobs import BatchKey, Jobs, told_of_batch
+from sparecap.study.jobs import BatchKey, Jobs, RoundKey, told_of_batch
 from sparecap.study.resources import needs
 from sparecap.study.software import software
 
@@ -16,15 +16,16 @@ NETWORK = "results/networks/{network}"
 PARSED = NETWORK + "/parsed"
 CUTS = NETWORK + "/cuts"
 MAPPING = NETWORK + "/mappings/{mapping}"
-ROUTES = NETWORK + "/routes/{routes}"
 STUDY = "results/studies/{study}"
+ROUTES = STUDY + "/routes/{network}"
 BATCH = STUDY + "/plans/{network}/batch-{batch}.json"
 AUDIT = STUDY + "/audits/{network}/batch-{batch}"
-TABLES = ("plans", "networks", "timings")
+ROUND = STUDY + "/simulations/{simulation}/{network}/round-{round}"
+TABLES = ("plans", "networks", "timings", "simulations", "simulation_timings")
 
 
 wildcard_constraints:
-    **dict.fromkeys(["network", "mapping", "routes", "study", "batch"], r"[\w-]+"),
+    **dict.fromkeys(["network", "mapping", "study", "batch", "simulation", "round"], r"[\w-]+"),
 
 
 @contextmanager
@@ -78,14 +79,26 @@ def batch_of(wildcards):
     return JOBS.batches[BatchKey(wildcards.study, wildcards.network, wildcards.batch)]
 
 
-def built_on(pattern, step, wildcards, tasks):
-    """The folders of the `step` (mapping or routes) that `tasks` build on."""
-    names = sorted({getattr(task, step) for task in tasks} - {None})
-    return expand(pattern, network=wildcards.network, **{step: names})
+def routes_of(wildcards):
+    return JOBS.routes_of(wildcards.study, wildcards.network)
+
+
+def mappings_under(tasks, wildcards):
+    """The folders of the mappings that `tasks` build on."""
+    names = sorted({task.mapping for task in tasks.values()} - {None})
+    return expand(MAPPING, network=wildcards.network, mapping=names)
 
 
 def per_batch(pattern, studies):
     return [pattern.format(**key._asdict()) for key in JOBS.batches_of(studies)]
+
+
+def per_round(studies):
+    return [ROUND.format(**key._asdict()) for key in JOBS.rounds_of(studies)]
+
+
+def tables_in(folder):
+    return [f"{folder}/{table}.parquet" for table in TABLES]
 
 
 def studies_in(wildcards):
@@ -95,7 +108,6 @@ def studies_in(wildcards):
 
 def everything(studies, folder):
     """What a target asks for: not just the page, so that whatever is deleted on the way to it is made again."""
-    tables = [f"{folder}/{table}.parquet" for table in TABLES]
     networks = expand([PARSED, CUTS], network=JOBS.networks_of(studies))
-    batches = per_batch(BATCH, studies) + per_batch(AUDIT, studies)
-    return [f"{folder}/report.html", f"{folder}/tables", f"{folder}/figures", *tables, *networks, *batches]
+    work = per_batch(BATCH, studies) + per_batch(AUDIT, studies) + per_round(studies)
+    return [f"{folder}/report.html", f"{folder}/tables", f"{folder}/figures", *tables_in(folder), *networks, *work]

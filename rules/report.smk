@@ -20,8 +20,7 @@ def report_outputs(folder, category):
 rule report:
     """Write a study's page. This is the only stage that sees the papers' printed numbers."""
     input:
-        plans=f"{STUDY}/plans.parquet",
-        networks=f"{STUDY}/networks.parquet",
+        collected=tables_in(STUDY),
         published=list(PUBLISHED),
     output:
         **report_outputs(STUDY, "{study}"),
@@ -39,7 +38,7 @@ rule report:
     shell:
         stage(
             "report",
-            "--plans {input.plans:q} --networks {input.networks:q} --published {input.published:q}"
+            "--collected {input.collected:q}"
             " --settings {params.settings:q} --page {output.page:q} --tables {output.tables:q}"
             " --figures {output.figures:q}",
         )
@@ -47,8 +46,7 @@ rule report:
 
 use rule report as report_all with:
     input:
-        plans="results/plans.parquet",
-        networks="results/networks.parquet",
+        collected=tables_in("results"),
         published=list(PUBLISHED),
     output:
         **report_outputs("results", "All studies"),

@@ -1,23 +1,23 @@
 rule route:
-    """Choose the working routes."""
+    """Choose all the working routes that a study needs on a network."""
     input:
         network=PARSED,
-        mapping=lambda wildcards: built_on(MAPPING, "mapping", wildcards, [JOBS.routes[wildcards.routes]]),
+        mappings=lambda wildcards: mappings_under(routes_of(wildcards), wildcards),
     output:
         directory(ROUTES),
     log:
-        "results/logs/route/{network}/{routes}.log",
+        "results/logs/route/{study}/{network}.log",
     benchmark:
-        "results/benchmarks/route/{network}/{routes}.tsv"
+        "results/benchmarks/route/{study}/{network}.tsv"
     threads: 1
     resources:
-        **resources_for(lambda wildcards: [JOBS.routes[wildcards.routes]]),
+        **resources_for(lambda wildcards: routes_of(wildcards).values()),
     params:
-        task=lambda wildcards: canonical(JOBS.routes[wildcards.routes].told()),
+        tasks=lambda wildcards: canonical(told_of_batch(routes_of(wildcards))),
         software=software_of("route"),
     shell:
         stage(
             "route",
-            "--network {input.network:q} --mapping {input.mapping:q} --task {params.task:q}"
+            "--network {input.network:q} --mappings {input.mappings:q} --tasks {params.tasks:q}"
             " --software {params.software:q} --out {output:q}",
         )

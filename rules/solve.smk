@@ -2,8 +2,8 @@ rule solve:
     """Solve a batch of plans. They lie beside the output, undeclared, so that a rerun can keep those that hold."""
     input:
         network=PARSED,
-        mappings=lambda wildcards: built_on(MAPPING, "mapping", wildcards, batch_of(wildcards).values()),
-        routes=lambda wildcards: built_on(ROUTES, "routes", wildcards, batch_of(wildcards).values()),
+        mappings=lambda wildcards: mappings_under(batch_of(wildcards), wildcards),
+        routes=ROUTES,
     output:
         BATCH,
     log:

@@ -9,8 +9,8 @@ import pytest
 from cycles_reference import K4
 from helpers import network_of
 from sparecap import InputError, audit_plan, load_network
-from sparecap.files import WORKFLOW_ROOT
 from sparecap.report.cycle_results import aggregate_rounds, judge_claims
+from sparecap.report.papers.printed import printed_cells
 from sparecap.schemes.cycle_rounds import simulate_round
 from sparecap.simulation import Simulation
 
@@ -99,9 +99,9 @@ def test_the_interval_is_students():
 
 @pytest.mark.parametrize("swapped", [False, True])
 def test_the_claims_hold_on_the_papers_figures_and_fail_on_their_opposite(swapped):
-    printed = pd.read_csv(WORKFLOW_ROOT / "published/p-cycles-table5.csv").query("method == 'sppp'")
+    printed = printed_cells("p-cycles").query("table == '5' and case == 'sppp'")
     scale, (sppp, sfpp) = (1.5, ("sfpp", "sppp")) if swapped else (1, ("sppp", "sfpp"))
-    rows = [("arpanet", "incremental", "sppp", 9.0, row.metric, scale * row.value) for row in printed.itertuples()]
+    rows = [("arpanet", "incremental", "sppp", 9.0, row.quantity, scale * row.printed) for row in printed.itertuples()]
     for traffic, point, metric, values in [
         ("incremental", 9.0, "spare_channels", (100, 77)),
         ("incremental", 9.0, "cycle_efficiency", (0.63, 0.78)),

@@ -67,6 +67,31 @@ def test_plans_are_batched_and_share_their_mappings_and_routes():
     assert len({(task.mapping, task.routes) for task in tasks_of(jobs).values()}) == 1
 
 
+def test_effort_scales_every_bundled_plan():
+    usual, halved = (Config([("mine.yaml", {"settings": {"effort": effort}})]) for effort in (1, 0.5))
+    for name in usual.run:
+        assert [s.effort / 2 for _, s in usual.plans(name)] == pytest.approx([s.effort for _, s in halved.plans(name)])
+    layer = study({"effort": 3, "effort_scale": 0.1})
+    layer["studies"]["mine"]["effort_scale"] = 2
+    assert [task.settings.effort for task in tasks_of(jobs_of(layer)).values()] == [0.6]
+
+
+def simulating(**simulations):
+    return {"studies": {"mine": {"networks": ["feng6"], "simulations": simulations}}}
+
+
+def test_a_round_is_a_job_that_more_rounds_leave_alone():
+    layer = simulating(few={"connections": [2]}, own={"traffic": "dynamic", "loads": [1], "rounds": 1})
+    two, three = (jobs_of(layer | {"rounds": n, "settings": {"seed": 5, "effort": 2}}) for n in (2, 3))
+    assert [(key.simulation, key.round) for key in two.rounds_of(["mine"])] == [
+        ("few", "0"),
+        ("few", "1"),
+        ("own", "0"),
+    ]
+    assert all(three.rounds[key] == two.rounds[key] for key in two.rounds_of(["mine"]))
+    assert {two.rounds[key]["settings"]["seed"] for key in two.rounds_of(["mine"])} == {5}
+
+
 def test_a_plan_keeps_its_name_when_others_come():
     alone = tasks_of(jobs_of(study({"seed": 3})))
     assert alone.items() < tasks_of(jobs_of(study({"seed": [1, 3], "scheme": ["dedicated", "shared"]}))).items()
@@ -97,6 +122,10 @@ def test_any_name_gives_a_plain_folder_of_its_own(tmp_path):
         (study(networks=[{"source": "njlata", "demand": "x"}]), "unknown key 'demand'. Did you mean 'demands'?"),
         (study(networks=[{"source": "njlata", "demands": "none.csv"}]), "none.csv: no such file"),
         (study(networks=["njlata", {"source": "njlata", "demand_model": "uniform"}]), "two networks are called"),
+        (simulating(a={"connection": [1]}), "simulations.a: unknown key 'connection'. Did you mean 'connections'?"),
+        (simulating(a={"loads": [1]}), "mine.simulations.a: loads needs traffic 'dynamic'"),
+        (simulating(**{"a/b": {}}), "'a/b' cannot name a simulation"),
+        (study({"effort_scale": 0}), "effort_scale: input should be greater than 0"),
         ({"studies": {"mine": {}}}, "studies.mine: the key 'networks' is required"),
         ({"studies": {"solve": {"networks": ["njlata"]}}}, "'solve' is the name of a rule"),
         ({"studies": {"a/b": {"networks": ["njlata"]}}}, "'a/b' cannot name a target"),

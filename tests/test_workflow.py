@@ -121,6 +121,17 @@ def test_a_study_is_a_target_and_snakemake_reports_it(folder):
     assert "a row per audited plan" in " ".join(page.replace("\\n", " ").split())
 
 
+def test_simulation_rounds_are_jobs_and_reach_the_report(folder):
+    config = small_config() | {"rounds": 2}
+    config["studies"]["small"]["simulations"] = {"few": {"connections": [2, 4]}}
+    folder.configure(config)
+    assert jobs_in(folder.run()) == {"simulate": 2} | TO_THE_END
+    results, timings = folder.table("simulations"), folder.table("simulation_timings")
+    assert set(results["round"]) == {0, 1}
+    assert set(timings["metric"]) == {"ms_per_request"} - set(results["metric"])
+    assert set(pd.read_csv(folder.path / "results/tables/simulation-small.few.csv")["rounds"]) == {2}
+
+
 def test_a_bad_config_gets_one_message(folder):
     folder.configure(small_config(["liu-net88"]))
     output = folder.run(code=2)

@@ -1,5 +1,51 @@
+# Grids come in pairs: the paper's methods on plain shortest routes (ssr for its SSR, auto for its BB), then our best.
 title: "Liu, Tipper and Vajanapoom: Spare Capacity Allocation in Two-Layer Networks"
 networks: [liu-net0, liu-net1, liu-net2, liu-net3, liu-net4, liu-net5, liu-net6, liu-net7, liu-net8]
+effort_scale: 0.25
 grids:
-  # Table IV: the bottom layer alone, by the paper's heuristic and by our best.
-  - solver: [ssr, auto]
+  # Table IV: the bottom layer alone.
+  - {ties: first, solver: [ssr, auto]}
+  - {working: joint}
+
+  # Tables III and VI: models A, B and C on the printed mappings. The IP layer of liu-net0 is a full mesh.
+  - networks: &printed [liu-net0, liu-net1, liu-net3, liu-net4, liu-net8]
+    layer: &models [top, top-shared, common-pool]
+    mapping: published-survivable
+    ties: first
+    solver: [ssr, auto]
+  - {networks: *printed, layer: *models, mapping: published-survivable, working: joint}
+
+  # The same where no mapping is printed: the other partial meshes, and the full meshes.
+  - {networks: &others [liu-net2, liu-net5, liu-net6, liu-net7], layer: *models, ties: first, solver: [ssr, auto]}
+  - {networks: *others, layer: *models, working: joint}
+  - networks: &meshed [liu-net1, liu-net2, liu-net3, liu-net4, liu-net5, liu-net6, liu-net7, liu-net8]
+    layer: *models
+    top: full-mesh
+    ties: first
+    solver: [ssr, auto]
+  - {networks: *meshed, layer: *models, top: full-mesh, working: joint}
+
+  # Table V, link failures: restoration in model A. Its column FID is planned above.
+  - &restored
+    networks: [liu-net1, liu-net3, liu-net4]
+    layer: top
+    mapping: published-survivable
+    scheme: restoration
+    stub_release: [false, true]
+    ties: first
+    solver: ssr
+  - {<<: *restored, ties: balanced, solver: auto, working: joint}
+  - {<<: *restored, networks: &stand-ins [liu-net2, liu-net5, liu-net7], mapping: survivable}
+  - {<<: *restored, networks: *stand-ins, mapping: survivable, ties: balanced, solver: auto, working: joint}
+
+  # Table V, node failures. The printed mappings are made for link failures.
+  - &nodes
+    networks: [liu-net1, liu-net2, liu-net3, liu-net4, liu-net5, liu-net7]
+    layer: top
+    failures: node
+    scheme: [shared, restoration]
+    ties: first
+    solver: ssr
+  - {<<: *nodes, scheme: restoration, stub_release: true}
+  - {<<: *nodes, ties: balanced, solver: auto, working: joint}
+  - {<<: *nodes, scheme: restoration, stub_release: true, ties: balanced, solver: auto, working: joint}

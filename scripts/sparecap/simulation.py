@@ -26,6 +26,7 @@ class Simulation(Strict):
     requests: int = Field(5000, ge=1, le=10_000_000, description="dynamic: requests per round and load")
     wavelengths: int = Field(10, ge=1, le=10_000, description="dynamic: channels each way on every link")
     snapshots: int = Field(2, ge=1, le=1000, description="dynamic: states measured and audited per round and load")
+    ties: Literal["first", "balanced"] = Field("first", description="the choice among equally short working routes")
     rounds: int = Field(10, ge=1, le=10_000, description="independent repetitions")
     seed: int = Field(0, ge=0, description="the master seed")
 

@@ -67,10 +67,9 @@ class _Runner:
         self.simulation, self.audit = simulation, audit
         self.seed = Budget(Settings.checked({"seed": simulation.seed})).seed("round", number)
         capacity = simulation.wavelengths if simulation.traffic == "dynamic" else None
-        settings = {"scheme": "p-cycle", "failures": "dual", "one_way": True, "capacity": capacity}
-        self.offered = _one_way_flows(
-            network, Settings.checked(settings | {"effort": simulation.effort, "seed": self.seed})
-        )
+        settings = {"scheme": "p-cycle", "failures": "dual", "one_way": True, "capacity": capacity, "seed": self.seed}
+        settings |= simulation.model_dump(include={"effort", "ties"})
+        self.offered = _one_way_flows(network, Settings.checked(settings))
         # Load the compiled code now, so that the first request is not charged for it.
         self._provisioner("sppp").connect(self.offered.routes[0])
 

@@ -1,4 +1,4 @@
-"""Stage 7: gather the audited plans, their networks and their timings into three tidy tables."""
+"""Stage 7: gather the audited plans, the simulation rounds, their networks and their timings into tidy tables."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -16,8 +16,8 @@ _KEYS = ("study", "network", "plan")
 _TIMINGS = ("seconds", "cpu_seconds", "threads")
 
 
-def collect(audits: list[Path], cuts: list[Path], plans: Path, networks: Path, timings: Path) -> None:
-    """Write a row per study and plan to ``plans`` and to ``timings``, and a row per network to ``networks``."""
+def collect(audits: list[Path], cuts: list[Path], rounds: list[Path], out: Path) -> None:
+    """Write each table as a Parquet file in the folder ``out``."""
     network_rows = {folder.parent.as_posix(): _network_row(folder) for folder in cuts}
     rows = []
     for audit in audits:
@@ -25,10 +25,16 @@ def collect(audits: list[Path], cuts: list[Path], plans: Path, networks: Path, t
         network = network_rows[Path(record["network"]).parent.as_posix()]
         for passed in read_table(audit / "passed.parquet").itertuples():
             rows.append(_plan_row(record["study"], network, Path(passed.folder), passed.sha256))
-    write_table(one_type_per_column(rows), plans)
-    write_table(pd.DataFrame(network_rows.values()), networks)
-    write_table(pd.DataFrame(map(_timing_row, rows)), timings)
-    log.info(f"{len(rows)} plans of {len(network_rows)} networks")
+    tables = {
+        "plans": one_type_per_column(rows),
+        "networks": pd.DataFrame(network_rows.values()),
+        "timings": pd.DataFrame(map(_timing_row, rows)),
+        "simulations": _round_table(rounds, "results"),
+        "simulation_timings": _round_table(rounds, "timings"),
+    }
+    for name, table in tables.items():
+        write_table(table, out / f"{name}.parquet")
+    log.info(f"{len(rows)} plans of {len(network_rows)} networks, and {len(rounds)} simulation rounds")
 
 
 def one_type_per_column(rows: list[Json]) -> pd.DataFrame:
@@ -38,6 +44,16 @@ def one_type_per_column(rows: list[Json]) -> pd.DataFrame:
         {key: str(value) if key in worded and value is not None else value for key, value in row.items()}
         for row in rows
     )
+
+
+def _round_table(rounds: list[Path], name: str) -> pd.DataFrame:
+    parts = []
+    for folder in rounds:
+        record = unseal(folder)
+        origin = {key: record[key] for key in ("study", "simulation", "provenance", "network_folder")}
+        origin |= {key: canonical(record[key]) for key in ("settings", "input_sha256", "packages")}
+        parts.append(read_table(folder / f"{name}.parquet").assign(**origin, code_sha256=record["code"]))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"study": pd.Series(dtype=str)})
 
 
 def _network_row(cuts: Path) -> Json:

@@ -21,7 +21,6 @@ log = logging.getLogger("sparecap")
 Json = dict[str, Any]
 _FLAGS: dict[Any, Json] = {
     Path: {"type": Path},
-    Path | None: {"type": Path, "nargs": "?"},
     list[Path]: {"type": Path, "nargs": "*"},
     Json: {"type": json.loads},
     int: {"type": int},

@@ -4,20 +4,20 @@ from pathlib import Path
 
 from sparecap.files import read_table
 from sparecap.report.page import write_report
+from sparecap.report.papers.sections import findings_and_papers
 from sparecap.stages.job import Json, run_stage
 from sparecap.stages.records import unseal
 
 
-def report(
-    plans: Path, networks: Path, published: list[Path], settings: Json, page: Path, tables: Path, figures: Path
-) -> None:
+def report(collected: list[Path], settings: Json, page: Path, tables: Path, figures: Path) -> None:
     """``settings`` has the ``titles`` of the studies, as pairs of a name and a title."""
-    plan_table, network_table = read_table(plans), read_table(networks)
-    for plan in plan_table.itertuples():
+    results = {path.stem: read_table(path) for path in collected}
+    for plan in results["plans"].itertuples():
         unseal(Path(plan.folder), plan.sha256)
-    for folder in network_table["network_folder"]:
+    for folder in results["networks"]["network_folder"]:
         unseal(Path(folder, "cuts"))
-    write_report(plan_table, network_table, [], dict(settings["titles"]), page, tables, figures)
+    sections, titles = findings_and_papers(results), dict(settings["titles"])
+    write_report(results["plans"], results["networks"], sections, titles, page, tables, figures)
 
 
 if __name__ == "__main__":

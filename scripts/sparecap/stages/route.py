@@ -10,14 +10,15 @@ from sparecap.stages.job import Json, run_stage
 from sparecap.stages.records import seal, unseal
 
 
-def route(network: Path, mapping: Path | None, task: Json, software: Json, out: Path) -> None:
-    """Write the working routes, or with ``working: joint`` the candidates for them."""
-    for folder in filter(None, (network, mapping)):
+def route(network: Path, mappings: list[Path], tasks: Json, software: Json, out: Path) -> None:
+    """Write a folder for each of ``tasks``: the working routes, or with ``working: joint`` the candidates for them."""
+    for folder in (network, *mappings):
         unseal(folder)
-    mapped = read_table(mapping / "mapping.parquet") if mapping else None
-    routes = working_routes(read_network(network), Settings.checked(task["settings"]), mapped)
-    write_table(routes, out / "routes.parquet")
-    seal(out, **software, settings=task["settings"])
+    parsed, mapped = read_network(network), {path.name: read_table(path / "mapping.parquet") for path in mappings}
+    for task in tasks["batch"]:
+        routes = working_routes(parsed, Settings.checked(task["settings"]), mapped.get(task["mapping"]))
+        write_table(routes, out / task["name"] / "routes.parquet")
+        seal(out / task["name"], **software, settings=task["settings"])
 
 
 if __name__ == "__main__":

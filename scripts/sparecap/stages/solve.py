@@ -17,14 +17,14 @@ from sparecap.stages.records import digest, seal, unseal
 
 
 def solve(
-    network: Path, mappings: list[Path], routes: list[Path], tasks: Json, software: Json, threads: int, out: Path
+    network: Path, mappings: list[Path], routes: Path, tasks: Json, software: Json, threads: int, out: Path
 ) -> None:
     """Make a plan beside ``out`` for each of ``tasks``, and list them in ``out``. One that fails stops no other."""
-    mapping_named, routes_named = ({path.name: path for path in paths} for paths in (mappings, routes))
+    mapping_named = {path.name: path for path in mappings}
     plans, failures = {}, []
-    for task in tasks["plans"]:
+    for task in tasks["batch"]:
         folder, settings = out.with_name(task["name"]), Settings.checked(task["settings"])
-        inputs = {"network": network, "routes": routes_named[task["routes"]]}
+        inputs = {"network": network, "routes": routes / task["routes"]}
         if task["mapping"]:
             inputs["mapping"] = mapping_named[task["mapping"]]
         origin = {

@@ -14,6 +14,7 @@ from sparecap.network.options import ReadOptions
 from sparecap.network.sources import input_files
 from sparecap.network.text import read_yaml
 from sparecap.settings import Settings
+from sparecap.simulation import Simulation
 from sparecap.validation import Strict
 
 BUNDLED = WORKFLOW_ROOT / "config"
@@ -47,37 +48,73 @@ class _Networks(Strict):
     networks: list[NetworkEntry] = Field([], min_length=1)
 
 
-# Both take their keys from Settings, but not its rules on combinations: those apply once a plan is complete.
+class _Scaled(_Networks):
+    effort_scale: float = Field(1.0, gt=0)
+
+
+# These take their keys from Settings or Simulation, but not the rules on combinations: those apply once all is known.
 _typed: dict[str, Any] = {name: (field.annotation, field) for name, field in Settings.model_fields.items()}
 _untyped: dict[str, Any] = dict.fromkeys(Settings.model_fields, (Any, None))
+_simulated: dict[str, Any] = dict.fromkeys(Simulation.model_fields, (Any, None))
 Defaults: Any = create_model("Defaults", __base__=Strict, **_typed)
-Grid: Any = create_model("Grid", __base__=_Networks, **_untyped)
+Grid: Any = create_model("Grid", __base__=_Scaled, **_untyped)
+SimulationEntry: Any = create_model("SimulationEntry", __base__=_Networks, **_simulated)
 
 
-class Study(_Networks):
-    """Networks, and the grids of settings to plan them with. A grid may have networks of its own."""
+class Study(_Scaled):
+    """Networks, the grids of settings to plan them with, and simulations. Each may have networks of its own."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     title: str | None = None
     grids: list[Grid] = Field([Grid()], min_length=1)
+    simulations: dict[str, SimulationEntry] = Field({})
+
+    @field_validator("simulations", mode="before")
+    @classmethod
+    def _names_are_folders(cls, given: Any) -> Any:
+        for name in given if isinstance(given, Mapping) else ():
+            _check_name(name, "a simulation")
+        return given
 
     @model_validator(mode="after")
-    def _every_grid_has_networks(self) -> Self:
-        if not self.networks and not all(grid.networks for grid in self.grids):
-            raise ValueError("the key 'networks' is required, in the study or in each of its grids")
+    def _every_part_has_networks(self) -> Self:
+        if not self.networks and not all(part.networks for part in (*self.grids, *self.simulations.values())):
+            raise ValueError("the key 'networks' is required, in the study or in each of its grids and simulations")
         return self
 
     def plans(self, defaults: Mapping[str, Any], where: str) -> Iterator[tuple[NetworkEntry, Settings]]:
         """Every network with every combination of settings. ``where`` starts the message about a bad one."""
         for index, grid in enumerate(self.grids):
             place = f"{where}grids.{index}"
-            given = grid.model_dump(exclude_unset=True, exclude={"networks"})
+            given = grid.model_dump(exclude_unset=True, exclude=set(_Scaled.model_fields))
             axes = {key: values if isinstance(values, list) else [values] for key, values in given.items()}
             if empty := [key for key, values in axes.items() if not values]:
                 raise InputError(f"{place}: {empty[0]}: the list is empty")
             points = [{**defaults, **dict(zip(axes, values, strict=True))} for values in product(*axes.values())]
-            yield from product(grid.networks or self.networks, [Settings.checked(point, place) for point in points])
+            scale = self.effort_scale * grid.effort_scale
+            wanted = [_scaled(Settings.checked(point, place), scale, place) for point in points]
+            yield from product(grid.networks or self.networks, wanted)
+
+    def simulated(self, defaults: Mapping[str, Any], where: str) -> Iterator[tuple[str, NetworkEntry, Simulation]]:
+        """Each named simulation on each of its networks. ``defaults`` may give ``rounds``, ``seed`` and ``effort``."""
+        for name, entry in self.simulations.items():
+            place, given = f"{where}simulations.{name}", entry.model_dump(exclude_unset=True, exclude={"networks"})
+            optimises = {"search", "exact"} & set(Simulation.checked(given, place).methods)
+            keys = ("rounds", "seed", "effort") if optimises else ("rounds", "seed")
+            simulation = Simulation.checked({key: defaults[key] for key in keys if key in defaults} | given, place)
+            yield from ((name, network, simulation) for network in entry.networks or self.networks)
+
+
+def _scaled(settings: Settings, scale: float, place: str) -> Settings:
+    if scale == 1:
+        return settings
+    return Settings.checked(settings.model_dump() | {"effort": float(f"{settings.effort * scale:.6g}")}, place)
+
+
+def _check_name(name: Any, what: str) -> None:
+    if not re.fullmatch(STUDY_NAME, str(name)):
+        raise ValueError(f"{name!r} cannot name {what}: use up to 64 letters, digits, '-' and '_'")
 
 
 class Layer(Strict):
@@ -86,6 +123,7 @@ class Layer(Strict):
     run: list[str] = Field([], min_length=1)
     studies: dict[str, Study] = Field({})
     settings: Defaults = Defaults()
+    rounds: int = Field(1, ge=1, le=10_000)
     threads: int = Field(1, ge=1)
     batch_size: int = Field(1, ge=1, le=100)
 
@@ -104,8 +142,7 @@ class Layer(Strict):
     def _names_are_targets(cls, given: Any) -> Any:
         taken = {"all", "collect_all", "report_all", *(path.stem for path in (WORKFLOW_ROOT / "rules").glob("*.smk"))}
         for name in given if isinstance(given, Mapping) else ():
-            if not re.fullmatch(STUDY_NAME, str(name)):
-                raise ValueError(f"{name!r} cannot name a target: use up to 64 letters, digits, '-' and '_'")
+            _check_name(name, "a target")
             if name in taken:
                 raise ValueError(f"{name!r} is the name of a rule; give the study another")
         return given
@@ -130,6 +167,7 @@ class Config:
             self.settings |= layer.settings.model_dump(exclude_unset=True)
             chosen |= {key: getattr(layer, key) for key in layer.model_fields_set}
         self.run: list[str] = list(dict.fromkeys(chosen["run"]))
+        self.rounds: int = chosen["rounds"]
         self.threads: int = chosen["threads"]
         self.batch_size: int = chosen["batch_size"]
 
@@ -137,6 +175,11 @@ class Config:
         """The plans of the named study, each once."""
         study, where = self.studies[name]
         return list(dict.fromkeys(study.plans(self.settings, where)))
+
+    def simulations(self, name: str) -> list[tuple[str, NetworkEntry, Simulation]]:
+        """The simulations of the named study: the name of each, one of its networks, and its settings."""
+        study, where = self.studies[name]
+        return list(study.simulated(self.settings | {"rounds": self.rounds}, where))
 
     def title(self, name: str) -> str:
         """The heading of the named study."""

@@ -35,8 +35,17 @@ class BatchKey(NamedTuple):
     batch: str
 
 
+class RoundKey(NamedTuple):
+    """The wildcards of a simulate job."""
+
+    study: str
+    simulation: str
+    network: str
+    round: str
+
+
 class Jobs:
-    """Every job that the config's studies need. Studies share their networks, mappings and routes."""
+    """Every job that the config's studies need. Studies share their networks and mappings."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -44,22 +53,35 @@ class Jobs:
         self.mappings: dict[str, Task] = {}
         self.routes: dict[str, Task] = {}
         self.batches: dict[BatchKey, dict[str, Task]] = {}
+        self.rounds: dict[RoundKey, dict[str, Any]] = {}
         for study in config.studies:
             self._add_study(study)
+            self._add_rounds(study)
 
     def batches_of(self, studies: Iterable[str]) -> list[BatchKey]:
         """The batches of ``studies``, in the config's order."""
         return [key for study in studies for key in self.batches if key.study == study]
 
+    def rounds_of(self, studies: Iterable[str]) -> list[RoundKey]:
+        """The simulation rounds of ``studies``, in the config's order."""
+        return [key for study in studies for key in self.rounds if key.study == study]
+
+    def routes_of(self, study: str, network: str) -> dict[str, Task]:
+        """The working routes that a study needs on a network, by name."""
+        batches = (batch for key, batch in self.batches.items() if (key.study, key.network) == (study, network))
+        names = {task.routes for batch in batches for task in batch.values() if task.routes}
+        return {name: self.routes[name] for name in sorted(names)}
+
     def networks_of(self, studies: Iterable[str]) -> list[str]:
-        """The networks of ``studies``, in the config's order."""
+        """The networks that ``studies`` plan, in the config's order."""
         return list(dict.fromkeys(key.network for key in self.batches_of(studies)))
 
     def _add_study(self, study: str) -> None:
         plans: dict[NetworkEntry, list[Settings]] = {}
         for entry, settings in self.config.plans(study):
             plans.setdefault(entry, []).append(settings)
-        names = [_name(entry) for entry in plans]
+        simulated = [entry for _, entry, _ in self.config.simulations(study)]
+        names = [_name(entry) for entry in dict.fromkeys([*plans, *simulated])]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"study {study!r}: two networks are called {repeated[0]!r}. Give each its own 'name'.")
         size = self.config.batch_size
@@ -68,6 +90,14 @@ class Jobs:
             for index, settings in enumerate(wanted):
                 batch = self.batches.setdefault(BatchKey(study, network, str(index // size + 1)), {})
                 batch[_label(settings, "scheme", "failures", "layer", "solver")] = self._add_steps(settings)
+
+    def _add_rounds(self, study: str) -> None:
+        """A round is not told how many there are, so that more rounds leave the earlier ones as they are."""
+        for name, entry, simulation in self.config.simulations(study):
+            network, settings = self._add_network(entry), simulation.model_dump(exclude={"rounds"})
+            for number in range(simulation.rounds):
+                told = {"study": study, "simulation": name, "round": number, "settings": settings}
+                self.rounds[RoundKey(study, name, network, str(number))] = told
 
     def _add_network(self, entry: NetworkEntry) -> str:
         name, options = _name(entry), entry.options()
@@ -89,8 +119,8 @@ class Jobs:
 
 
 def told_of_batch(batch: dict[str, Task]) -> dict[str, Any]:
-    """What a solve job needs to know. A list, so that the tables keep the config's order."""
-    return {"plans": [{"name": name, **task.told()} for name, task in batch.items()]}
+    """What a route or solve job needs to know. A list, so that the tables keep the config's order."""
+    return {"batch": [{"name": name, **task.told()} for name, task in batch.items()]}
 
 
 def _name(entry: NetworkEntry) -> str:

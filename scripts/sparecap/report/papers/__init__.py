@@ -1,0 +1,1 @@
+"""The papers rebuilt: a module for each, the scorecard that judges their printed cells, and the findings."""

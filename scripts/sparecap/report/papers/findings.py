@@ -1,0 +1,108 @@
+"""What a run shows, in a few sentences. Every figure in them is computed."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from sparecap.report.content import Section, Table
+from sparecap.report.papers.scorecard import VERDICTS, kinds
+from sparecap.settings import Settings
+
+_SCHEME = ("scheme", "stub_release", "effort")
+_PROBLEM = ["study", "network_folder", *(key for key in Settings.model_fields if key not in _SCHEME)]
+
+
+def findings(plans: pd.DataFrame, cards: Mapping[str, pd.DataFrame], claims: pd.DataFrame | None) -> Section:
+    """``cards`` has the scorecard of each paper in the run, and ``claims`` those of the p-cycles paper."""
+    blocks: list[str | Table] = [_audited(plans), *_gaps(plans)]
+    if cards:
+        blocks += _against_the_papers(pd.concat(cards, names=["paper", None]).reset_index("paper"))
+    if claims is not None and len(claims):
+        blocks.append(_claims(claims))
+    return Section("Findings", [*blocks, *_schemes(plans)])
+
+
+def _audited(plans: pd.DataFrame) -> str:
+    lossy = (plans["flow_scenarios_lost"] > plans["flow_scenarios_unavoidable"]).sum()
+    return (
+        f"Plans that passed the audit: {len(plans):,}, on {plans['network_folder'].nunique()} network(s), with "
+        f"{plans['scenarios'].sum():,} failure scenarios replayed. "
+        + (
+            f"In {lossy} of them the scheme or the mapping loses a flow whose ends stay connected."
+            if lossy
+            else "None loses a flow whose ends stay connected."
+        )
+    )
+
+
+def _gaps(plans: pd.DataFrame) -> Iterator[str]:
+    optimised = plans[plans["solver"] != "ssr"].dropna(subset="gap")
+    if len(optimised):
+        gaps = optimised["gap"].astype(float)
+        worst = optimised.loc[gaps.idxmax()]
+        widest = f"{worst['gap']:.1%} ({worst['network']}, {worst['scheme']}, {worst['failures']} failures)"
+        yield (
+            f"Proven optimal: {(optimised['status'] == 'optimal').sum()} of the {len(optimised)} optimised plans with "
+            f"a lower bound." + (f" The median gap to it is {gaps.median():.1%}, and the widest {widest}." * gaps.any())
+        )
+
+
+def _against_the_papers(card: pd.DataFrame) -> Iterator[str | Table]:
+    totals = card[card["headline"] & (kinds(card["verdict"]) != "not comparable")]
+    if len(totals):
+        at_best, by_method = (kinds(totals[key]).value_counts() for key in ("verdict", "verdict by method"))
+        wins = totals[kinds(totals["verdict"]) == "better"]
+        yield (
+            f"Of the papers' best spare totals, {len(totals)} can be compared. At best, Sparecap {_tally(at_best)}. "
+            f"By the papers' own methods on plain shortest routes, it {_tally(by_method)}. "
+            f"Another {card['headline'].sum() - len(totals)} totals, on stand-in networks or otherwise not comparable, "
+            "count neither way."
+        )
+        if len(wins):
+            saved = 1 - wins["at best"] / wins["printed"]
+            yield (
+                f"Where it needs less, it saves {saved.min():.1%} to {saved.max():.1%}, and {saved.median():.1%} in "
+                f"the median. {(wins['provenance'] == 'completed').sum()} of these {len(wins)} are on completed "
+                "networks, some of whose links are inferred. Our best also chooses among equally short working routes, "
+                "which the papers take as given."
+            )
+    counts = {
+        (paper, name): kinds(cells["verdict"]).value_counts().reindex(VERDICTS, fill_value=0)
+        for paper, rows in card.groupby("paper", sort=False)
+        for name, cells in (("best spare totals", rows[rows["headline"]]), ("all", rows))
+        if len(cells)
+    }
+    table = pd.DataFrame(counts).T.rename_axis(index=["paper", "cells"], columns=None).reset_index()
+    yield Table("scorecard-summary", "The scorecard in short. Each paper's section has its cells.", table)
+    if len(worse := totals[totals["verdict"] == "worse"]):
+        shown = ["paper", "table", "network", "case", "printed", "at best", "bound", "remarks"]
+        yield Table("scorecard-worse", "The printed totals that Sparecap does not reach, and why.", worse[shown])
+
+
+def _tally(counts: pd.Series) -> str:
+    less, same, more = (counts.get(verdict, 0) for verdict in VERDICTS[:3])
+    return f"needs less in {less}, the same in {same} and more in {more}"
+
+
+def _claims(claims: pd.DataFrame) -> str:
+    failed = claims[claims["holds"] != "holds"]
+    listed = [f"{claim} ({', '.join(rows['network'])})" for claim, rows in failed.groupby("claim", sort=False)]
+    held = f"The p-cycles paper's claims hold in {len(claims) - len(failed)} of {len(claims)} tests."
+    return held + (f" These do not: {'; '.join(listed)}." if listed else "")
+
+
+def _schemes(plans: pd.DataFrame) -> Iterator[str]:
+    """Compare schemes only where all else is equal, and never on the networks that stand in for others."""
+    plans = plans[(plans["provenance"] != "stand-in") & (plans["layer"] == "single") & plans["max_backups"].isna()]
+    plans = plans[~plans["stub_release"].astype(bool)]
+    for failures, rows in plans.groupby("failures", sort=False):
+        shares = rows.groupby([*_PROBLEM, "scheme"], dropna=False)["relative_spare"].min().unstack("scheme")
+        for scheme, stricter in (("shared", "dedicated"), ("restoration", "shared")):
+            both = shares.reindex(columns=[scheme, stricter]).dropna()
+            if len(saved := (1 - both[scheme] / both[stricter]).dropna()):
+                span = " to ".join(dict.fromkeys(f"{value:.0%}" for value in (saved.min(), saved.max())))
+                names = plans.loc[
+                    plans["network_folder"].isin(saved.index.unique("network_folder")), "network"
+                ].unique()
+                where = ", ".join(names) if len(names) <= 5 else f"{len(names)} networks"
+                yield f"Under {failures} failures, {scheme} saves {span} of the spare capacity of {stricter} ({where})."

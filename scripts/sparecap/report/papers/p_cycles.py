@@ -1,0 +1,132 @@
+"""Feng, Long, Kamal and Ruan, "Two-Link Failure Protection ... with p-Cycles": Tables 2-5, Figs. 9-17."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from sparecap.report.content import Figure, Table
+from sparecap.report.cycle_results import aggregate_rounds, judge_claims
+from sparecap.report.papers.matching import Tables, bundled
+from sparecap.report.papers.printed import printed_cells
+from sparecap.report.papers.scorecard import NONE, Ours, score
+from sparecap.report.papers.simulations import curves
+
+TITLE = "p-Cycles against two cuts (Feng, Long, Kamal and Ruan)"
+STUDY = "p-cycles"
+_PRINTED_ROUNDS, _PRINTED_REQUESTS = 10, 5000
+_QUOTED = ("Method I", "Method II", "MADPA")
+_SECONDS = ("solve_seconds", "ms_per_request")
+_ROUNDING = {"redundancy": 0.5, "cycle_efficiency": 0.005, "xc_mean_signalled": 0.05}
+_FIGURES = (
+    ("9-11", "incremental", "spare_channels"),
+    ("12-14", "incremental", "redundancy"),
+    ("15-17", "dynamic", "reject_ratio"),
+)
+_PLOTTED = ("smallnet", "cost239", "baran47")
+_CAUSE = "The paper prints neither this traffic, nor its ties among routes and cycles, and the value depends on both."
+
+
+def summary_of(tables: Tables, name: str = "simulations") -> pd.DataFrame:
+    """The aggregated rounds of the paper's study."""
+    rounds = tables[name]
+    return aggregate_rounds(bundled(rounds[rounds["study"] == STUDY]))
+
+
+def scorecard(tables: Tables, provenance: dict[str, str]) -> pd.DataFrame:
+    """Tables 2, 3 and 5, without times and quoted methods. A mean matches within its interval and the rounding."""
+    summary, cells = summary_of(tables), printed_cells(STUDY)
+
+    def ours(cell: Any) -> Ours | None:
+        if (row := _measured(summary, cell, "incremental")) is None:
+            return None
+        value = row["max"] if cell.quantity.startswith("xc_max") else row["mean"]
+        margin = (row["high"] - row["mean"] if row["rounds"] > 1 else 0) + _ROUNDING.get(cell.quantity, 1e-9)
+        remark = f"Mean of {row['rounds']} rounds at {row['point']:g} connections, to within {margin:.2g}."
+        more = cell.quantity in ("cycle_efficiency", "protection_ratio")
+        return Ours(
+            value, wanted="more" if more else "less", margin=margin, cause=_CAUSE, remark=remark * (margin > 1e-6)
+        )
+
+    return score(cells[cells["table"].isin(["2", "3", "5"]) & ~cells["quantity"].isin(_SECONDS)], provenance, ours)
+
+
+def blocks(tables: Tables, card: pd.DataFrame) -> Iterator[str | Table | Figure]:
+    """The paper's claims, tables and figures."""
+    summary = summary_of(tables)
+    yield (
+        "SPPP protects each link of a connection by short cycles, and SFPP the whole route by a long one. Requests are "
+        "random, and take plain shortest routes. Every state that is measured was audited. " + _counts(summary)
+    )
+    yield Table("p-cycles-claims", "The paper's claims, judged by our means.", claims(tables))
+    shown = ["network", "provenance", "case", "quantity", "printed", "by method", "verdict"]
+    tabled = {number: card.loc[card["table"] == number, shown] for number in "235"}
+    yield Table("p-cycles-table-2", "Table 2: redundancy in %, by the number of connections.", _static(summary))
+    yield Table("p-cycles-table-3", "Table 3: the efficiency of the cycles.", tabled["3"])
+    caption = "Tables 2 and 4: times as printed, and our CPU times. Other hardware: no verdict."
+    yield Table("p-cycles-timings", caption, _timings(summary_of(tables, "simulation_timings")))
+    caption = (
+        "Table 5: SPPP beside Methods I, II and MADPA of Choi, Subramaniam and Choi (2004). "
+        "Their figures are quoted: Sparecap does not implement them. An xc is a cross-connect."
+    )
+    cells = printed_cells(STUDY)
+    quoted = cells[cells["case"].isin(_QUOTED)].pivot(index="quantity", columns="case", values="printed")
+    quoted = quoted[list(_QUOTED)].add_suffix(" (quoted)").reset_index()
+    table = tabled["5"].drop(columns="case").rename(columns={"printed": "SPPP printed", "by method": "our SPPP"})
+    yield Table("p-cycles-table-5", caption, table.merge(quoted, how="left"))
+    for numbers, traffic, metric in _FIGURES:
+        rows = pd.concat(summary[summary["network"] == network] for network in _PLOTTED)
+        yield from curves(rows, traffic, metric, f"p-cycles-figs-{numbers}", f"Figs. {numbers}")
+
+
+def claims(tables: Tables) -> pd.DataFrame:
+    """Each claim with our figure. One that is judged on a stand-in says so."""
+    judged, rounds = judge_claims(summary_of(tables)), tables["simulations"]
+    if len(judged):
+        judged.insert(
+            2, "provenance", judged["network"].map(dict(bundled(rounds)[["network", "provenance"]].to_numpy()))
+        )
+    return judged.assign(holds=judged["holds"].map({True: "holds", False: "does not hold"}))
+
+
+def _measured(summary: pd.DataFrame, cell: Any, traffic: str) -> pd.Series | None:
+    """Our row for a printed cell. Its case is a method and a number of connections, which is else the largest."""
+    method, _, point = cell.case.partition(" ")
+    wanted = {"network": cell.network, "traffic": traffic, "method": method, "metric": cell.quantity}
+    rows = summary[(summary[list(wanted)] == pd.Series(wanted)).all(axis="columns")]
+    if len(rows) and point:
+        rows = rows[rows["point"] == float(point)]
+    return rows.iloc[-1] if len(rows) else None
+
+
+def _counts(summary: pd.DataFrame) -> str:
+    fewest, most = summary["rounds"].min(), summary["rounds"].max()
+    own = f"This run has {fewest} rounds" if fewest == most else f"This run has {fewest} to {most} rounds"
+    paper = f"the paper's {_PRINTED_ROUNDS} rounds of {_PRINTED_REQUESTS:,} requests"
+    if fewest < _PRINTED_ROUNDS:
+        return f"{own}, in part fewer than {paper}. config/thorough.yaml has the full counts."
+    return f"{own}, beside {paper}."
+
+
+def _static(summary: pd.DataFrame) -> pd.DataFrame:
+    cells = printed_cells(STUDY).query("table == '2' and quantity == 'redundancy'")
+    methods, points = cells["case"].str.split().str[0], cells["case"].str.split().str[1].astype(float)
+    printed = cells.assign(method=methods, point=points).pivot(index="point", columns="method", values="printed")
+    rows = summary[summary["network"].isin(cells["network"]) & (summary["metric"] == "redundancy")]
+    ours = rows.pivot_table(index="point", columns="method", values="mean")
+    table = printed.add_suffix(" printed").join(ours.add_suffix(" ours")).sort_index(axis="columns")
+    return table.rename_axis(index="connections", columns=None).reset_index()
+
+
+def _timings(summary: pd.DataFrame) -> pd.DataFrame:
+    """Table 4 is the mean over the loads of dynamic traffic."""
+    cells = printed_cells(STUDY)
+    cells = cells[cells["quantity"].isin(_SECONDS)].drop(columns="erratum")
+    per_request = summary[summary["traffic"] == "dynamic"].groupby(["network", "method"])["mean"].mean()
+
+    def ours(cell: Any) -> float:
+        if cell.quantity == "ms_per_request":
+            return per_request.get((cell.network, cell.case), NONE)
+        return NONE if (row := _measured(summary, cell, "incremental")) is None else row["mean"]
+
+    return cells.assign(ours=[ours(cell) for cell in cells.itertuples()])

@@ -1,0 +1,51 @@
+"""The sections that open the report: the findings, the papers whose studies were run, and the simulations."""
+
+from types import ModuleType
+
+import pandas as pd
+
+from sparecap.report.content import Section, Table
+from sparecap.report.drawing import figure_style
+from sparecap.report.papers import p_cycles, partial_disjoint, restoration, synergy, two_layer
+from sparecap.report.papers.findings import findings
+from sparecap.report.papers.matching import Tables, bundled
+from sparecap.report.papers.simulations import simulation_section
+
+PAPERS: dict[str, ModuleType] = {
+    "two-layer": two_layer,
+    "partial-disjoint": partial_disjoint,
+    "restoration": restoration,
+    "synergy": synergy,
+    "p-cycles": p_cycles,
+}
+"""By the name of its study, the module with a paper's ``TITLE``, ``scorecard`` and ``blocks``."""
+
+
+def findings_and_papers(tables: Tables) -> list[Section]:
+    """``tables`` are the collected ones, by name."""
+    cards, rounds = scorecards(tables), tables["simulations"]
+    claims = p_cycles.claims(tables) if p_cycles.STUDY in cards else None
+    sections = [findings(tables["plans"], cards, claims)]
+    with figure_style():
+        sections += [_paper(study, tables, card) for study, card in cards.items()]
+        if len(others := rounds[~rounds["study"].isin(cards.keys() & {p_cycles.STUDY})]):
+            sections += [simulation_section(rows, *key) for key, rows in others.groupby(["study", "simulation"])]
+    return sections
+
+
+def scorecards(tables: Tables) -> dict[str, pd.DataFrame]:
+    """The scorecard of each paper whose study is in the run, and solves any of its problems."""
+    results = pd.concat([tables["plans"], tables["simulations"]])[["study", "network", "provenance", "network_folder"]]
+    provenance = dict(bundled(results)[["network", "provenance"]].to_numpy())
+    studies = set(results["study"])
+    cards = {study: paper.scorecard(tables, provenance) for study, paper in PAPERS.items() if study in studies}
+    return {study: card for study, card in cards.items() if len(card)}
+
+
+def _paper(study: str, tables: Tables, card: pd.DataFrame) -> Section:
+    caption = (
+        "The scorecard. 'By method' is ours by the paper's method. The verdict is on our best, where a cell has one. "
+        "The remarks give the cause of every 'worse'."
+    )
+    scored = Table(f"{study}-scorecard", caption, card.drop(columns="headline"))
+    return Section(PAPERS[study].TITLE, [*PAPERS[study].blocks(tables, card), scored])

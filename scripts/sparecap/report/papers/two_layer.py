@@ -1,0 +1,192 @@
+"""Liu, Tipper and Vajanapoom, "Spare Capacity Allocation in Two-Layer Networks": Tables III-VI, Figs. 10-15."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from sparecap.report.charts import bar_panels
+from sparecap.report.content import Figure, Table
+from sparecap.report.papers.matching import Tables, plain, solving, value_of
+from sparecap.report.papers.printed import printed_cells
+from sparecap.report.papers.scorecard import NONE, Ours, score, spare_of
+from sparecap.report.tables import as_text
+
+TITLE = "Two-layer networks (Liu, Tipper and Vajanapoom)"
+_LAYERS = {"A": "top", "B": "top-shared", "C": "common-pool"}
+_RESTORATION: dict[str, dict[str, Any]] = {
+    "FID": {},
+    "FD": {"scheme": "restoration"},
+    "FDStubR": {"scheme": "restoration", "stub_release": True},
+}
+_PRINTED_MAPPING = "published-survivable"
+_MESHES = ("partial mesh", "full mesh")
+_CAPTIONS = {
+    "IV": "the bottom layer alone",
+    "III": "the top layer alone, by models A and B",
+    "V": "model A with one backup (FID), a backup per failure (FD), and stub release too (FDStubR)",
+    "VI": "the common pool (C), and the two layers protected separately",
+}
+_OTHER_ROUTES = "The paper does not print its working routes, and SSR's range moves with them and with its orders."
+
+
+def scorecard(tables: Tables, provenance: dict[str, str]) -> pd.DataFrame:
+    """Every printed total, but not the times."""
+    cells = printed_cells("two-layer")
+    cells = cells[~cells["quantity"].str.endswith("seconds")]
+    printed = cells.set_index(["network", "case", "quantity"])["printed"].to_dict()
+    plans_of = cache(lambda network, case: _plans(tables["plans"], network, case))
+
+    def total(network: str, case: str, *solvers: str) -> Ours:
+        plans, same_routes = plans_of(network, case), _same_routes(case)
+        working = printed.get((network, same_routes, "working"), NONE)
+        return spare_of(plans, plain(plans, *solvers), working=working)._replace(remark=_remark(plans, working))
+
+    def ours(cell: Any) -> Ours:
+        if cell.quantity == "spare":
+            parts = (total(cell.network, case) for case in ("bottom layer", cell.case.replace("separate", "B")))
+            return _added(*parts)
+        if cell.quantity == "BB":
+            return total(cell.network, cell.case, "auto", "exact")
+        plans, by_ssr = plans_of(cell.network, cell.case), total(cell.network, cell.case, "ssr")
+        if cell.quantity == "working":
+            cause = "The paper prints neither its choice among routes of equal hops, nor the mapping of this table."
+            return Ours(value_of(plain(plans), "working_capacity"), cause=cause)
+        own = value_of(plain(plans, "ssr"), cell.quantity.lower().replace(" ", "_"))
+        if cell.quantity == "SSR worst":
+            return Ours(own, method_bound=by_ssr.method_bound, cause=_OTHER_ROUTES)
+        repeated = (cell.network, cell.case, "BB") in printed or cell.case == "link FID"
+        return by_ssr._replace(method=own, headline=not repeated)
+
+    return score(cells, provenance, ours)
+
+
+def blocks(tables: Tables, card: pd.DataFrame) -> Iterator[str | Table | Figure]:
+    """The paper's tables and figures."""
+    yield (
+        "Every node pair has a flow of one unit. BB is the paper's optimum; ours is solver auto on plain shortest "
+        "routes, or exact where that was run. SSR is the range over its random orders. At best, Sparecap also chooses "
+        "among equally short working routes, and the bound holds for every such choice. The IP links follow the "
+        "mapping that a companion paper prints where there is one, and else the survivable one with the fewest hops."
+    )
+    for number, caption in _CAPTIONS.items():
+        if len(rows := card[card["table"] == number]):
+            yield Table(f"two-layer-table-{number}", f"Table {number}: spare capacity for {caption}.", _wide(rows))
+    yield from _common_pool_figures(card)
+    yield from _restoration_figures(card)
+    caption = "Seconds as printed, on processors of 1 to 1.5 GHz, and our CPU seconds. Other hardware: no verdict."
+    yield Table("two-layer-timings", caption, _timings(tables, card))
+
+
+def _plans(plans: pd.DataFrame, network: str, case: str) -> pd.DataFrame:
+    """The plans for a printed ``case``, such as ``full mesh B`` or ``node FD``: on the printed mapping, if any are."""
+    if case == "bottom layer":
+        return solving(plans, network)
+    kind, model = case.rsplit(" ", 1)
+    if model in _RESTORATION:
+        problem = {"layer": "top", "failures": kind, **_RESTORATION[model]}
+    else:
+        meshed = kind == "full mesh" and network != "liu-net0"  # Its given IP links are a full mesh.
+        problem = {"layer": _LAYERS[model], "top": "full-mesh" if meshed else "given"}
+    printed = solving(plans, network, mapping=_PRINTED_MAPPING, **problem)
+    return printed if len(printed) else solving(plans, network, **problem)
+
+
+def _same_routes(case: str) -> str:
+    """The case under which the working capacity of ``case`` is printed."""
+    return "partial mesh A" if case.startswith("link ") else case.replace("mesh B", "mesh A")
+
+
+def _remark(plans: pd.DataFrame, printed_working: float) -> str:
+    own_mapping = ((plans["layer"] != "single") & (plans["mapping"] != _PRINTED_MAPPING)).any()
+    remarks = ["The mapping is ours."] if own_mapping else []
+    if abs((working := value_of(plans, "working_capacity")) - printed_working) > 0:
+        remarks.append(f"Working capacity {working:g}, printed {printed_working:g}.")
+    return " ".join(remarks)
+
+
+def _added(bottom: Ours, top: Ours) -> Ours:
+    numbers = {key: getattr(bottom, key) + getattr(top, key) for key in ("method", "best", "method_bound", "bound")}
+    return top._replace(**numbers, headline=False)
+
+
+def _wide(card: pd.DataFrame) -> pd.DataFrame:
+    """A row for each network and case, with the columns of the printed table."""
+    rows = []
+    for (network, provenance, case), part in card.groupby(["network", "provenance", "case"], sort=False):
+        cells, row = part.set_index("quantity"), {"network": network, "provenance": provenance, "case": case}
+        for name, quantities in {"W": ["working"], "BB": ["BB", "spare"], "SSR": ["SSR best", "SSR worst"]}.items():
+            for side, column in (("printed", "printed"), ("our", "by method")):
+                numbers = cells[column].reindex(quantities).dropna()
+                row[f"{side} {name}"] = "–".join(map(as_text, dict.fromkeys(numbers))) or None
+        judged = cells.dropna(subset="at best").head(1)
+        rows.append(row | {key: next(iter(judged[key]), None) for key in ("at best", "bound", "verdict")})
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
+
+
+def _by_case(card: pd.DataFrame, column: str, *quantities: str) -> pd.DataFrame:
+    """The least ``column`` of these ``quantities``, with a row for each network but the worked example."""
+    rows = card[card["quantity"].isin(quantities) & (card["network"] != "liu-net0")]
+    marks = rows["provenance"].map({"stand-in": "*"}).fillna("")
+    numbers = (rows["network"].str.removeprefix("liu-net") + marks).rename("network (* stand-in)")
+    return rows.groupby([numbers, "case"])[column].min().unstack("case")
+
+
+def _common_pool_figures(card: pd.DataFrame) -> Iterator[Figure]:
+    cases = ["bottom layer", *(f"{mesh} {model}" for mesh in _MESHES for model in "ABC")]
+    printed, spare = (_by_case(card, key, "BB", "SSR best").reindex(columns=cases) for key in ("printed", "at best"))
+    if spare.drop(columns="bottom layer").isna().all(axis=None):
+        return
+    working = _by_case(card, "by method", "working").reindex(columns=cases)
+    names = ["bottom layer", "top layer (B)", "common pool (C)"]
+
+    def layers(values: pd.DataFrame, mesh: str, top: str = "B") -> pd.DataFrame:
+        return values[["bottom layer", f"{mesh} {top}", f"{mesh} C"]].set_axis(names, axis="columns")
+
+    def saving(values: pd.DataFrame, mesh: str) -> pd.Series:
+        return 100 * ((values["bottom layer"] + values[f"{mesh} B"]) / values[f"{mesh} C"] - 1)
+
+    for number, part in ((10, spare[spare.index < "5"]), (11, spare[spare.index >= "5"])):
+        if len(part):
+            drawn = bar_panels({mesh: layers(part, mesh) for mesh in _MESHES}, "spare capacity", {names[1]: names[0]})
+            yield Figure(
+                f"two-layer-fig-{number}", f"Fig. {number}: separate layers and the common pool, at best.", drawn
+            )
+    savings = {m: pd.DataFrame({"printed": saving(printed, m), "ours at best": saving(spare, m)}) for m in _MESHES}
+    yield Figure("two-layer-fig-12", "Fig. 12: what the common pool saves, by (30).", bar_panels(savings, "saving, %"))
+    redundancy = {mesh: 100 * layers(spare, mesh) / layers(working, mesh, "A") for mesh in _MESHES}
+    yield Figure("two-layer-fig-13", "Fig. 13: redundancy, at best.", bar_panels(redundancy, "spare, % of working"))
+
+
+def _restoration_figures(card: pd.DataFrame) -> Iterator[Figure]:
+    for number, failures in ((14, "link"), (15, "node")):
+        cases = {f"{failures} {name}": name for name in _RESTORATION}
+        rows, panels = card[card["case"].isin(cases)], {}
+        if rows["case"].nunique() == len(cases):
+            for title, column in {"printed": "printed", "our SSR": "by method", "ours at best": "at best"}.items():
+                totals = _by_case(rows, column, "SSR best")[list(cases)].rename(columns=cases)
+                panels[title] = 100 * totals.div(totals["FID"], axis="index")
+            caption = f"Fig. {number}: restoration at the top layer, under {failures} failures."
+            yield Figure(f"two-layer-fig-{number}", caption, bar_panels(panels, "spare, % of FID"))
+
+
+def _timings(tables: Tables, card: pd.DataFrame) -> pd.DataFrame:
+    timed, cells, rows = tables["plans"].merge(tables["timings"]), printed_cells("two-layer"), []
+    cells = cells[cells["quantity"].str.endswith("seconds") & cells["network"].isin(card["network"])]
+    for (table, network, case), part in cells.groupby(["table", "network", "case"], sort=False):
+        plans, printed = _plans(timed, network, case), dict(zip(part["quantity"], part["printed"], strict=True))
+        rows.append(
+            {
+                "table": table,
+                "network": network,
+                "case": case,
+                "printed BB": printed.get("BB seconds", NONE),
+                "our BB": value_of(plain(plans, "auto", "exact"), "cpu_seconds"),
+                "printed SSR": printed["SSR seconds"],
+                "our SSR": value_of(plain(plans, "ssr"), "cpu_seconds"),
+                "at best": value_of(plans[plans["working"] == "joint"], "cpu_seconds"),
+                "erratum": " ".join(filter(None, part["erratum"])),
+            }
+        )
+    return pd.DataFrame(rows)
