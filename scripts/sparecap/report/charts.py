@@ -1,30 +1,16 @@
-"""Charts that compare plans, printed results and simulations."""
+"""Panels of bars and of curves, for the papers' figures and the simulations."""
 
 from collections.abc import Mapping
 from itertools import cycle
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparecap.report.drawing import COLOURS, DASHES, HATCHES, MARKERS
-from sparecap.report.tables import variants
 
 _PANELS_ACROSS = 3
-
-
-def spare_chart(plans: pd.DataFrame) -> Figure:
-    """The spare capacity of a study's plans."""
-    bars = pd.DataFrame({"network": plans["network"], "kind": variants(plans), "value": plans["relative_spare"]})
-    figure = Figure(figsize=(6, min(0.8 + 0.17 * len(bars), 40)))
-    axes = figure.subplots()
-    sns.barplot(bars, x="value", y="network", hue="kind", orient="y", errorbar=None, palette="colorblind", ax=axes)
-    axes.set(xlabel="spare capacity, % of working", ylabel=None)
-    if axes.get_legend():
-        sns.move_legend(axes, "upper left", bbox_to_anchor=(1, 1), title=None, frameon=False)
-    return figure
 
 
 def bar_panels(

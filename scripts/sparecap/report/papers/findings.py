@@ -41,10 +41,9 @@ def _gaps(plans: pd.DataFrame) -> Iterator[str]:
         gaps = optimised["gap"].astype(float)
         worst = optimised.loc[gaps.idxmax()]
         widest = f"{worst['gap']:.1%} ({worst['network']}, {worst['scheme']}, {worst['failures']} failures)"
-        yield (
-            f"Proven optimal: {(optimised['status'] == 'optimal').sum()} of the {len(optimised)} optimised plans with "
-            f"a lower bound." + (f" The median gap to it is {gaps.median():.1%}, and the widest {widest}." * gaps.any())
-        )
+        proven = (optimised["status"] == "optimal").sum()
+        spread = f" The median gap to it is {gaps.median():.1%}, and the widest {widest}." if gaps.any() else ""
+        yield f"Proven optimal: {proven} of the {len(optimised)} optimised plans with a lower bound.{spread}"
 
 
 def _against_the_papers(card: pd.DataFrame) -> Iterator[str | Table]:

@@ -1,8 +1,10 @@
 """Find, among the collected results, those that solve a paper's problem."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sparecap.settings import Settings
@@ -20,11 +22,9 @@ def bundled(rows: pd.DataFrame) -> pd.DataFrame:
 
 def solving(plans: pd.DataFrame, network: str, **problem: Any) -> pd.DataFrame:
     """The ``plans`` for a bundled ``network`` that have the settings of ``problem``, and the defaults otherwise."""
-    plans = bundled(plans[plans["network"] == network])
-    wanted = pd.Series(True, plans.index)
-    for key, value in (_DEFAULTS | problem).items():
-        wanted &= plans[key].isna() if value is None else plans[key] == value
-    return plans[wanted]
+    plans, wanted = bundled(plans[plans["network"] == network]), _DEFAULTS | problem
+    given = plans[list(wanted)].to_numpy(object, na_value=None)
+    return plans[(given == np.array(list(wanted.values()), object)).all(axis=1)]
 
 
 def plain(plans: pd.DataFrame, *solvers: str) -> pd.DataFrame:
@@ -35,17 +35,19 @@ def plain(plans: pd.DataFrame, *solvers: str) -> pd.DataFrame:
 
 def best_of(plans: pd.DataFrame) -> pd.DataFrame:
     """The plan, if there is one, that loses the fewest flows, and then has the least spare capacity."""
-    return plans.sort_values(["flow_scenarios_lost", "spare", "working_capacity"], kind="stable").head(1)
+    return plans.iloc[_ranking(plans)[:1]]
 
 
 def value_of(plans: pd.DataFrame, column: str) -> float:
     """A number of the best of ``plans``; NaN if there is none."""
-    return float(best_of(plans)[column].astype(float).max()) if column in plans else float("nan")
+    return float(plans[column].iloc[_ranking(plans)[0]]) if len(plans) else math.nan
+
+
+def _ranking(plans: pd.DataFrame) -> np.ndarray:
+    return np.lexsort([plans[key] for key in ("working_capacity", "spare", "flow_scenarios_lost")])
 
 
 def bound_of(plans: pd.DataFrame) -> float:
-    """The highest bound that holds for all ``plans``: that of the joint problem, or else the best plan's own."""
-    joint = plans[plans["working"] == "joint"]
-    if len(joint):
-        return float(joint["lower_bound"].astype(float).max())
-    return float(plans.groupby("ties")["lower_bound"].max().astype(float).min())
+    """The highest bound that holds for all ``plans``: that of the joint problem, or else that of each set of routes."""
+    bounds, joint = plans["lower_bound"].astype(float), plans["working"] == "joint"
+    return float(bounds[joint].max() if joint.any() else bounds.groupby(plans["ties"]).max().min())

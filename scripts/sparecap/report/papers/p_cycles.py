@@ -43,10 +43,8 @@ def scorecard(tables: Tables, provenance: dict[str, str]) -> pd.DataFrame:
         value = row["max"] if cell.quantity.startswith("xc_max") else row["mean"]
         margin = (row["high"] - row["mean"] if row["rounds"] > 1 else 0) + _ROUNDING.get(cell.quantity, 1e-9)
         remark = f"Mean of {row['rounds']} rounds at {row['point']:g} connections, to within {margin:.2g}."
-        more = cell.quantity in ("cycle_efficiency", "protection_ratio")
-        return Ours(
-            value, wanted="more" if more else "less", margin=margin, cause=_CAUSE, remark=remark * (margin > 1e-6)
-        )
+        own = Ours(value, margin=margin, cause=_CAUSE, remark=remark if cell.quantity in _ROUNDING else "")
+        return own._replace(wanted="more") if cell.quantity in ("cycle_efficiency", "protection_ratio") else own
 
     return score(cells[cells["table"].isin(["2", "3", "5"]) & ~cells["quantity"].isin(_SECONDS)], provenance, ours)
 

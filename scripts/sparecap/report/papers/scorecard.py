@@ -39,8 +39,8 @@ def spare_of(plans: pd.DataFrame, by_method: pd.DataFrame, directions: int = 1, 
     """The spare capacity of ``plans`` for one problem, of which ``by_method`` used the paper's method."""
     method, best = (directions * value_of(part, "spare") for part in (by_method, plans))
     extra = [directions * value_of(part, "working_capacity") - working for part in (by_method, plans)]
-    bounds = (directions * bound_of(part) for part in (plain(plans), plans))
-    return Ours(method, best, *bounds, extra_working=(extra[0], extra[1]), headline=True)  # type: ignore[misc]
+    method_bound, bound = (directions * bound_of(part) for part in (plain(plans), plans))
+    return Ours(method, best, method_bound, bound, extra_working=(extra[0], extra[1]), headline=True)
 
 
 def score(cells: pd.DataFrame, provenance: dict[str, str], ours: Callable[[Any], Ours | None]) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def curves(summary: pd.DataFrame, traffic: str, metric: str, name: str, title: s
 
 def simulation_section(rounds: pd.DataFrame, study: str, simulation: str) -> Section:
     """All the ``rounds`` of one simulation."""
-    summary, name = aggregate_rounds(rounds), f"simulation-{study}.{simulation}"
+    summary, name = aggregate_rounds(rounds), f"simulation-{study}-{simulation}"
     drawn = [("incremental", "redundancy"), ("dynamic", "reject_ratio")]
     figures = [figure for traffic, metric in drawn for figure in curves(summary, traffic, metric, name, simulation)]
     caption = f"Each metric over the rounds. Low and high end the {CONFIDENCE:.0%} interval of the mean."
