@@ -1,5 +1,6 @@
 """The ``sparecap`` command."""
 
+import hashlib
 import json
 
 import pandas as pd
@@ -36,6 +37,22 @@ def test_a_plan_follows_its_flags_and_the_audit_judges_it(tmp_path, capsys):
     pd.read_parquet("plan/links.parquet").assign(spare=0.0).to_parquet("plan/links.parquet")
     assert main(["audit", "plan"]) == 1
     assert capsys.readouterr().out.endswith("The plan does not hold.\n")
+
+
+@pytest.mark.parametrize("scheme", ["shared", "p-cycle"])
+def test_a_plan_can_have_a_report_which_never_outlives_it(tmp_path, scheme):
+    line = ["plan", "ring.csv", "--out", "plan", "--scheme", scheme, "--effort", "0.01", "--threads", "1"]
+    assert main([*line, "--report"]) == 0
+    page = tmp_path / "plan/report.html"
+    text = page.read_text(encoding="utf-8")
+    assert hashlib.sha256((tmp_path / "ring.csv").read_bytes()).hexdigest() in text
+    assert text.count("data-name=") == 1
+    assert ("<h2>Availability</h2>" in text) == ("What sizes each link" in text) == (scheme == "shared")
+    assert main(["audit", "plan"]) == main(line) == 0
+    assert not page.exists()
+    page.write_text("mine")
+    assert main(line) == 0
+    assert page.read_text() == "mine"
 
 
 def test_every_setting_and_read_option_is_a_flag(capsys):

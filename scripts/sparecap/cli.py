@@ -21,6 +21,7 @@ from sparecap.settings import Settings
 
 _NETWORK_HELP = "a file, a folder, a bundled name (liu-net8) or topohub:sndlib/germany50"
 _PLAN_LINES = ("working", "spare", "spare_cost", "lower_bound", "gap", "status")
+_PAGE_MARK = b'<meta name="generator" content="Sparecap">'
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -64,12 +65,32 @@ def _plan(arguments: argparse.Namespace) -> int:
     settings = given(arguments, Settings)
     Settings.checked(settings)
     _check_out(arguments)
-    plan = sparecap.make_plan(_network(arguments), threads=arguments.threads, **settings)
+    network, page = _network(arguments), arguments.out / "report.html"
+    origin = _origin(arguments) if arguments.report else None
+    plan = sparecap.make_plan(network, threads=arguments.threads, **settings)
+    if page.is_file() and _PAGE_MARK in page.read_bytes():  # It would describe the plan that is now replaced.
+        page.unlink()
     sparecap.write_plan(plan, arguments.out)
     _notes(plan.summary.get("notes", ()))
     _show(plan.summary, ("network", *_PLAN_LINES, *COUNTS))
     print(f"The plan passed its audit, and is in {arguments.out}")
+    if origin:
+        from sparecap.report.one_plan import write_plan_report
+
+        write_plan_report(arguments.out, page, origin)
+        print(f"Its report is {page}")
     return 0
+
+
+def _origin(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The inputs and the software behind a plan, which the workflow keeps in its records."""
+    from sparecap.network.sources import input_files
+    from sparecap.stages.records import file_digest
+    from sparecap.study.software import software
+
+    options = given(arguments, ReadOptions)
+    inputs = {Path(*file.parts[-2:]).as_posix(): file_digest(file) for file in input_files(arguments.network, options)}
+    return {"source": arguments.network, "options": options, "inputs": inputs, **software("solve")}
 
 
 def _audit(arguments: argparse.Namespace) -> int:
@@ -171,6 +192,7 @@ def _parser() -> argparse.ArgumentParser:
     plan.add_argument("network", metavar="NETWORK", help=_NETWORK_HELP)
     plan.add_argument("--out", required=True, type=Path, metavar="DIR", help="the folder for the plan")
     plan.add_argument("--threads", type=_positive, metavar="N", help="changes the speed, never the plan (default: all)")
+    plan.add_argument("--report", action="store_true", help="also write report.html, with a failure explorer, in DIR")
     add_flags(plan, Settings, "settings")
     add_flags(plan, ReadOptions, "reading the network")
 

@@ -17,8 +17,8 @@ from sparecap.planner.availability import flow_availability, link_outages
 from sparecap.planner.rates import CutRates
 from sparecap.planner.replayed import has_backup_paths
 from sparecap.planner.sizing import link_sizing
+from sparecap.planner.spreadsheet import write_csv
 from sparecap.plans import Plan, read_plan
-from sparecap.report.tables import write_csv
 
 _SOLVER_TABLES = ("weights", "trace")
 _SHEET_ROWS = 1_048_575

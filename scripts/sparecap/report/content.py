@@ -12,12 +12,13 @@ class Table:
     """A table, shown without its index, and saved as ``name.csv`` and ``name.tex``.
 
     In a column whose heading has the word ``verdict``, a cell that starts with ``matches``, ``better``, ``worse`` or
-    ``not comparable`` gets a mark.
+    ``not comparable`` gets a mark. The page shows only the first ``most_rows``, and says so; the files have all.
     """
 
     name: str
     caption: str
     frame: pd.DataFrame
+    most_rows: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,19 @@ class Figure:
 
 
 @dataclass(frozen=True, eq=False)
+class Explorer:
+    """A network's failure explorer: the packed data of its ``plans`` by name, and the names of those ``left_out``."""
+
+    plans: dict[str, str]
+    left_out: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
 class Section:
     """A heading and what follows it. A string is a paragraph of plain text."""
 
     title: str
-    blocks: Sequence["str | Table | Figure | Section"]
+    blocks: Sequence["Block"]
+
+
+Block = str | Table | Figure | Explorer | Section

@@ -1,5 +1,6 @@
 """The style that all figures share, and their file form."""
 
+import re
 import warnings
 from contextlib import AbstractContextManager
 from io import BytesIO
@@ -8,25 +9,27 @@ from typing import Any
 import matplotlib
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 COLOURS = sns.color_palette("colorblind")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">")
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "----", "++++", "oo")
 """Colour never tells two series apart alone: each also has its own marker, dashes or hatching."""
+_NOT_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def figure_style() -> AbstractContextManager[Any]:
     """Names are never read as mathematics, the viewer's fonts draw them, and the same figure gives the same bytes."""
     own = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "sparecap", "font.size": 9}
-    own["axes.prop_cycle"] = matplotlib.rcsetup.cycler("color", COLOURS)
+    own["axes.prop_cycle"] = cycler("color", COLOURS)
     return matplotlib.rc_context(sns.axes_style("whitegrid") | own)
 
 
 def as_svg(figure: Figure) -> bytes:
     """The content of an SVG file."""
     buffer = BytesIO()
-    with warnings.catch_warnings():
+    with figure_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The viewer's fonts draw the text.
         figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None, "Creator": None})
-    return buffer.getvalue()
+    return _NOT_XML.sub(b" ", buffer.getvalue())

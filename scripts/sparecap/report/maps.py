@@ -1,4 +1,4 @@
-"""A network drawn twice: with its small cuts, and with a plan's spare capacity."""
+"""Draw a network with its small cuts, with a plan's spare capacity, and with its IP layer."""
 
 from collections import Counter
 
@@ -13,23 +13,69 @@ from sparecap.network.model import Network
 from sparecap.plans import Plan
 from sparecap.report.drawing import COLOURS
 
+Places = dict[str, np.ndarray]
+
 _MOST_LABEL_LETTERS = 250
 _MOST_LINK_LABELS = 35
 _MOST_NODES_FOR_STRESS = 300
-_CUT_STYLES = {"cut-pair": ("in a cut-pair", COLOURS[1], "dashed"), "bridge": ("bridge", COLOURS[4], "dotted")}
+_CUT_STYLES = {"cut-pair": ("in a cut-pair", COLOURS[3], "dashed"), "bridge": ("bridge", "black", "dotted")}
+_ALONG = np.linspace(0, 1, 9)[:, None]
 
 
-def network_map(plan: Plan, cuts: pd.DataFrame) -> Figure:
-    """Draw the network of ``plan`` with ``cuts`` on the left, and its spare capacity as line widths on the right."""
-    places = _places(plan.network)
-    lines = _lines(plan.links, places)
-    figure = Figure(figsize=(10, 4.8), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    _draw_cuts(left, lines, cuts)
-    _draw_spare(right, lines, dict(zip(plan.links["link"], plan.links["spare"], strict=True)))
-    for axes in (left, right):
+def network_map(plan: Plan, cuts: pd.DataFrame, places: Places, layered: Plan | None) -> Figure:
+    """Draw the ``cuts``, the spare capacity of ``plan`` as line widths, and the IP links of a ``layered`` plan."""
+    lines, count = _lines(plan.network.links, places), 3 if layered else 2
+    width, height = np.ptp(np.array(list(places.values())), axis=0)
+    figure = Figure(figsize=(10, 0.6 + 10 / count * np.clip(height / (width or 1), 0.5, 1.1)))
+    panels = figure.subplots(1, count, gridspec_kw={"left": 0, "right": 1, "bottom": 0.06, "top": 0.92, "wspace": 0.04})
+    _draw_cuts(panels[0], lines, cuts)
+    _draw_spare(panels[1], lines, dict(zip(plan.links["link"], plan.links["spare"], strict=True)))
+    if layered:
+        _draw_top(panels[2], lines, ip_links(layered), places)
+    for axes in panels:
         _draw_nodes(axes, places)
     return figure
+
+
+def ip_links(plan: Plan) -> pd.DataFrame:
+    """The IP links that ``plan`` uses: none on a single layer."""
+    if plan.settings.layer == "single":
+        return plan.network.links.iloc[:0]
+    return plan.network.with_top(plan.settings.top).top_links
+
+
+def places_of(network: Network) -> Places:
+    """The nodes' own positions if all have one, else a computed layout. They are in node order."""
+    points = network.nodes[["x", "y"]].to_numpy(float)
+    if np.isfinite(points).all() and np.ptp(points, axis=0).any():
+        squeeze = np.cos(np.radians(points[:, 1].mean())) if network.geographic else 1
+        return dict(zip(network.nodes["node"], points * [squeeze, 1], strict=True))
+    graph = nx.Graph()
+    graph.add_nodes_from(network.nodes["node"])
+    graph.add_edges_from(zip(network.links["source"], network.links["target"], strict=True))
+    small = len(graph) <= _MOST_NODES_FOR_STRESS and nx.is_connected(graph)
+    layout = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=0)
+    return {node: layout[node].round(4) for node in graph}
+
+
+def bends(links: pd.DataFrame) -> list[float]:
+    """How far each link's middle is pushed to its left, as a share of its length, so that parallel links part."""
+    pushed, seen = [], Counter[frozenset[str]]()
+    for source, target in zip(links["source"], links["target"], strict=True):
+        earlier = seen[pair := frozenset((source, target))]
+        pushed.append(0.12 * ((earlier + 1) // 2) * (-1) ** (earlier + (source > target)))
+        seen[pair] += 1
+    return pushed
+
+
+def _lines(links: pd.DataFrame, places: Places, extra_bend: float = 0) -> dict[str, np.ndarray]:
+    """An odd number of points along each link."""
+    lines = {}
+    for link, source, target, bend in zip(links["link"], links["source"], links["target"], bends(links), strict=True):
+        start, way, aside = places[source], places[target] - places[source], bend + extra_bend
+        along = _ALONG if aside else _ALONG[::4]
+        lines[link] = start + along * way + 4 * along * (1 - along) * aside * way[::-1] * [-1, 1]
+    return lines
 
 
 def _draw_cuts(axes: Axes, lines: dict[str, np.ndarray], cuts: pd.DataFrame) -> None:
@@ -37,10 +83,10 @@ def _draw_cuts(axes: Axes, lines: dict[str, np.ndarray], cuts: pd.DataFrame) -> 
     axes.add_collection(LineCollection([lines[link] for link in lines if link not in kinds], color="0.7", linewidth=1))
     for kind, (label, colour, dashes) in _CUT_STYLES.items():
         if marked := [lines[link] for link in kinds if kinds[link] == kind]:
-            axes.add_collection(LineCollection(marked, color=colour, linestyle=dashes, linewidth=2.5, label=label))
+            axes.add_collection(LineCollection(marked, color=colour, linestyle=dashes, linewidth=2, label=label))
     if kinds:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
-    axes.set_title("Bridges and cut-pairs" if kinds else "No bridge and no cut-pair")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=2, frameon=False, handlelength=3)
+    axes.set_title("Bridges and cut-pairs" if kinds else "No bridge and no cut-pair", y=1)
 
 
 def _draw_spare(axes: Axes, lines: dict[str, np.ndarray], spare: dict[str, float]) -> None:
@@ -48,43 +94,26 @@ def _draw_spare(axes: Axes, lines: dict[str, np.ndarray], spare: dict[str, float
     widths = [0.3 + 6 * spare[link] / (most or 1) for link in lines]
     axes.add_collection(LineCollection(list(lines.values()), color=COLOURS[9], linewidths=widths))
     if len(lines) <= _MOST_LINK_LABELS:
-        for link, (_, (x, y), _) in lines.items():
+        for link, points in lines.items():
+            x, y = points[len(points) // 2]
             axes.text(x, y, f"{spare[link]:.5g}", ha="center", va="center", size=7, style="italic")
-    axes.set_title(f"Spare capacity (the widest line is {most:.6g})")
+    axes.set_title(f"Spare capacity (the widest line is {most:.6g})", y=1)
 
 
-def _draw_nodes(axes: Axes, places: dict[str, np.ndarray]) -> None:
+def _draw_top(axes: Axes, fibres: dict[str, np.ndarray], links: pd.DataFrame, places: Places) -> None:
+    axes.add_collection(LineCollection(list(fibres.values()), color="0.85", linewidth=1))
+    axes.add_collection(LineCollection(list(_lines(links, places, 0.08).values()), color=COLOURS[0], linewidth=1.4))
+    routers = np.array([places[node] for node in dict.fromkeys([*links["source"], *links["target"]])])
+    axes.scatter(routers[:, 0], routers[:, 1], s=45, marker="s", color="white", edgecolor=COLOURS[0], zorder=2.5)
+    axes.set_title("Routers (squares) and IP links over the fibres", y=1)
+
+
+def _draw_nodes(axes: Axes, places: Places) -> None:
     points = np.array(list(places.values()))
-    axes.scatter(points[:, 0], points[:, 1], s=14, color="0.15", zorder=3)
+    axes.scatter(points[:, 0], points[:, 1], s=12, color="0.15", linewidth=0, zorder=3)
     if sum(map(len, places)) <= _MOST_LABEL_LETTERS:
         for node, (x, y) in places.items():
             name = "".join(letter if letter.isprintable() else " " for letter in node[:24])
-            axes.annotate(name, (x, y), xytext=(0, 4), textcoords="offset points", ha="center", size=7, weight="bold")
+            axes.annotate(name, (x, y), xytext=(0, 5), textcoords="offset points", ha="center", size=7, weight="bold")
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-
-
-def _places(network: Network) -> dict[str, np.ndarray]:
-    """The nodes' own positions if all have one, else a computed layout."""
-    points = network.nodes[["x", "y"]].to_numpy(float)
-    if np.isfinite(points).all():
-        squeeze = np.cos(np.radians(points[:, 1].mean())) if network.geographic else 1
-        return dict(zip(network.nodes["node"], points * [squeeze, 1], strict=True))
-    graph = nx.Graph()
-    graph.add_nodes_from(network.nodes["node"])
-    graph.add_edges_from(zip(network.links["source"], network.links["target"], strict=True))
-    if len(graph) <= _MOST_NODES_FOR_STRESS and nx.is_connected(graph):
-        return nx.kamada_kawai_layout(graph)
-    return nx.spring_layout(graph, seed=0)
-
-
-def _lines(links: pd.DataFrame, places: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Each link's two ends and its middle, which is pushed aside for parallel links."""
-    lines, seen = {}, Counter[tuple[str, ...]]()
-    for link, *ends in zip(links["link"], links["source"], links["target"], strict=True):
-        pair = tuple(sorted(ends))
-        start, end = places[pair[0]], places[pair[1]]
-        aside = 0.12 * ((seen[pair] + 1) // 2) * (-1) ** seen[pair]
-        seen[pair] += 1
-        lines[link] = np.array([start, (start + end) / 2 + aside * (end - start)[::-1] * [-1, 1], end])
-    return lines

@@ -1,22 +1,26 @@
-"""Put the tables and figures together as one HTML page that needs no other file."""
+"""Put sections together as one HTML page that needs no other file."""
 
+import re
 from base64 import b64encode
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
 
-from sparecap.files import atomic, read_table
-from sparecap.plans import read_plan
-from sparecap.report.charts import spare_chart
-from sparecap.report.content import Section
+from sparecap.files import atomic
+from sparecap.planner.spreadsheet import write_csv
+from sparecap.report.content import Figure, Section, Table
 from sparecap.report.drawing import as_svg, figure_style
-from sparecap.report.maps import network_map
-from sparecap.report.tables import as_text, plan_table, variants, write_csv
+from sparecap.report.effort import effort_sections
+from sparecap.report.kinds import described
+from sparecap.report.networks import networks_section
+from sparecap.report.results import studies_section, traceability_section
+from sparecap.report.tables import as_text, numeric_columns, write_latex
 
-_NETWORK_COLUMNS = ["network", "provenance", "nodes", "links", "demands", "components", "bridges", "cut_pairs"]
+_MARKS = {"matches": "=", "better": "▲", "worse": "▼", "not comparable": "○"}
 
 
 def write_report(
@@ -32,42 +36,65 @@ def write_report(
 
     ``sections`` open the page. ``titles`` has the heading of each study, by name.
     """
-
-    def image(figure: Figure, name: str) -> str:
-        svg = as_svg(figure)
-        with atomic(figures / f"{name}.svg") as scratch:
-            scratch.write_bytes(svg)
-        return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
-
     write_csv(plans, tables / "plans.csv")
     write_csv(networks, tables / "networks.csv")
-    content: dict[str, Any] = {"plans": plans, "overview": networks[_NETWORK_COLUMNS], "comparison": None}
+    figures.mkdir(parents=True, exist_ok=True)
     with figure_style():
-        content["studies"] = [
-            {"title": titles[name], "table": plan_table(rows), "chart": image(spare_chart(rows), f"spare-{name}")}
-            for name, rows in plans.groupby("study", sort=False)
-        ]
-        content["networks"] = []
-        for network in networks.itertuples():
-            section, figure = _network_section(network, plans[plans["network_folder"] == network.network_folder])
-            content["networks"].append(section | {"map": image(figure, f"map-{Path(network.network_folder).name}")})
-    with atomic(page) as scratch:
-        scratch.write_text(_render(content), encoding="utf-8")
+        if len(plans):
+            plans = described(plans)
+            sections = [*sections, *effort_sections(plans), networks_section(plans, networks)]
+            sections += [studies_section(plans, titles), traceability_section(plans, networks)]
+        write_page("Sparecap report", sections, page, tables, figures)
 
 
-def _network_section(network: Any, plans: pd.DataFrame) -> tuple[dict[str, Any], Figure]:
-    """The words about a network, and the map of its first plan."""
-    plan_notes = [
-        f"{name}: {note}" for name, notes in zip(variants(plans), plans["notes"], strict=True) for note in notes
-    ]
-    cuts = read_table(Path(network.network_folder, "cuts", "cuts.parquet"))
-    section = {"facts": network, "shown": plans.iloc[0], "notes": list(dict.fromkeys([*network.notes, *plan_notes]))}
-    return section, network_map(read_plan(plans["folder"].iloc[0]), cuts)
-
-
-def _render(content: dict[str, Any]) -> str:
+def write_page(
+    title: str, sections: Sequence[Section], page: Path, tables: Path | None = None, figures: Path | None = None
+) -> None:
+    """Write the ``page``. Given folders for its ``tables`` and ``figures``, save each of them there too."""
     environment = Environment(
         loader=PackageLoader("sparecap.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.filters["text"] = as_text
-    return environment.get_template("report.html").render(content)
+    environment.filters |= {
+        "text": as_text,
+        "numeric_columns": numeric_columns,
+        "kind": lambda block: type(block).__name__,
+        "mark": _mark,
+        "image": partial(_image, folder=figures, taken=set()),
+        "saved": partial(_saved, folder=tables, taken={"plans", "networks"}),
+    }
+    html = environment.get_template("report.html").render(title=title, sections=sections)
+    with atomic(page) as scratch:
+        scratch.write_text(html, encoding="utf-8")
+
+
+def _mark(cell: object) -> str:
+    return next((mark for verdict, mark in _MARKS.items() if str(cell).startswith(verdict)), "")
+
+
+def _image(figure: Figure, folder: Path | None, taken: set[str]) -> str:
+    """Save ``figure`` if there is a ``folder``, and return it as a data URL."""
+    svg = as_svg(figure.figure)
+    if folder:
+        with atomic(folder / f"{_stem(figure.name, taken)}.svg") as scratch:
+            scratch.write_bytes(svg)
+    return f"data:image/svg+xml;base64,{b64encode(svg).decode()}"
+
+
+def _saved(table: Table, folder: Path | None, taken: set[str]) -> str:
+    """Save ``table`` if there is a ``folder``, and return the name of its CSV file."""
+    if not folder:
+        return ""
+    stem = _stem(table.name, taken)
+    write_csv(table.frame, folder / f"{stem}.csv")
+    write_latex(table, folder / f"{stem}.tex")
+    return f"{folder.name}/{stem}.csv"
+
+
+def _stem(name: str, taken: set[str]) -> str:
+    """A safe file name that is not yet ``taken``, even on a file system that ignores case."""
+    stem = base = re.sub(r"[^a-z0-9_]+", "-", name.lower()).strip("-")[:100]
+    repeats = count(2)
+    while stem in taken:
+        stem = f"{base}-{next(repeats)}"
+    taken.add(stem)
+    return stem

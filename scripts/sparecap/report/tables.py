@@ -1,60 +1,65 @@
-"""The report's tables: what they show, and how a cell is written on the page and in CSV."""
+"""How a table's cells are worded, on the page and in LaTeX."""
 
+import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sparecap.files import atomic
-from sparecap.settings import Settings
+from sparecap.report.content import Table
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def variants(plans: pd.DataFrame) -> list[str]:
-    """A name for each plan: its scheme, and the other settings in which ``plans`` differ."""
-    differing = [key for key in Settings.model_fields if key != "scheme" and plans[key].nunique(dropna=False) > 1]
-    return [
-        ", ".join([plan["scheme"], *(f"{key} {as_text(plan[key])}" for key in differing)])
-        for plan in plans.to_dict("records")
-    ]
-
-
-def plan_table(plans: pd.DataFrame) -> pd.DataFrame:
-    """The main results of a study's plans."""
-    return pd.DataFrame(
-        {
-            "network": plans["network"],
-            "provenance": plans["provenance"],
-            "plan": variants(plans),
-            "working": plans["working_capacity"],
-            "spare": plans["spare"],
-            "lower bound": plans["lower_bound"].astype(float),
-            "gap, %": 100 * plans["gap"].astype(float),
-            "status": plans["status"],
-            "scenarios": plans["scenarios"],
-            "survived": plans["scenarios_survived"],
-            "avoidable losses": plans["flow_scenarios_lost"] - plans["flow_scenarios_unavoidable"],
-        }
-    )
+_LATEX = str.maketrans(
+    {letter: f"\\{letter}" for letter in "&%$#_{}"}
+    | {letter: f"{{{letter}}}" for letter in "[]*`"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", '"': r"\textquotedbl{}", "–": "--"}
+)
 
 
 def as_text(value: Any) -> str:
     """A cell as the page shows it."""
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(map(as_text, value))
     if pd.isna(value):
         return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 1 else f"{value:.3g}"
     return str(value)
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write ``table``. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def percent_survived(survived: float, scenarios: float) -> float:
+    """The share of the scenarios, rounded down to two decimals, so that 100 means all."""
+    return math.floor(10_000 * survived / scenarios) / 100 if scenarios else 100.0
+
+
+def numeric_columns(frame: pd.DataFrame) -> list[bool]:
+    """For each column, whether it holds numbers."""
+    return [kind.kind in "iuf" for kind in frame.infer_objects().dtypes]
+
+
+def write_latex(table: Table, path: Path) -> None:
+    """Write ``table`` as a ``longtable`` with the rules of ``booktabs``."""
+
+    def row(cells: Any) -> str:
+        return " & ".join(_latex(as_text(cell)) for cell in cells) + r" \\"
+
+    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table.frame))
+    lines = [
+        r"% Needs \usepackage{booktabs,longtable} and \usepackage[T1]{fontenc}.",
+        rf"\begin{{longtable}}{{{alignment}}}",
+        rf"\caption{{{_latex(table.caption)}}} \\",
+        *(r"\toprule", row(table.frame.columns), r"\midrule"),
+        *map(row, table.frame.itertuples(index=False, name=None)),
+        *(r"\bottomrule", r"\end{longtable}"),
+    ]
     with atomic(path) as scratch:
-        table.map(_csv_cell).to_csv(scratch, index=False, lineterminator="\n")
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, list):
-        value = " ".join(value)
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+def _latex(text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return "-{}-".join(part.translate(_LATEX) for part in printable.split("--"))

@@ -1,0 +1,153 @@
+"""The data of the failure explorer. The page replays a failure itself, in ``templates/replay.js``."""
+
+import gzip
+import json
+from base64 import b64encode
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+from scipy.sparse import csr_array
+
+from sparecap.audit.failures import scenarios_of
+from sparecap.audit.findings import Audit
+from sparecap.audit.routing import checked_routing
+from sparecap.errors import InputError
+from sparecap.planner.replayed import replayed
+from sparecap.plans import Plan
+from sparecap.report.maps import Places, bends, ip_links
+
+BUDGET_ROWS = 4_000_000
+"""For all the plans that one page can explore, in rows of switching."""
+_ROW_WEIGHTS = {"switching": 1, "routes": 10, "protection": 10}
+MOST_PLANS = 24
+"""For each network."""
+
+Json = dict[str, Any]
+
+
+def explorable(best: list[pd.DataFrame]) -> set[str]:
+    """The folders of the plans to embed, from each network's ``best`` plans.
+
+    Each network gets its smallest plan. Then the networks take turns, smaller plans first, while the budget lasts.
+    """
+    turns = [
+        (turn, size, folder)
+        for plans in best
+        for turn, (size, folder) in enumerate(sorted((_size(folder), folder) for folder in plans["folder"]))
+    ]
+    chosen, left = set(), BUDGET_ROWS
+    for turn, size, folder in sorted(turns):
+        if turn == 0 or (turn < MOST_PLANS and size <= left):
+            chosen.add(folder)
+            left -= size
+    return chosen
+
+
+def _size(folder: str) -> int:
+    files = {Path(folder, f"{table}.parquet"): weight for table, weight in _ROW_WEIGHTS.items()}
+    return sum(weight * pq.read_metadata(file).num_rows for file, weight in files.items() if file.is_file())
+
+
+def packed(plan: Plan, places: Places) -> str:
+    """All that the explorer needs of ``plan``: JSON, compressed, in base 64. Nodes and links are known by number."""
+    network, settings = plan.network, plan.settings
+    links = pd.concat([table.assign(bend=bends(table)) for table in (network.links, ip_links(plan))])
+    node, link = ({name: number for number, name in enumerate(names)} for names in (places, links["link"]))
+    rows = links[["link", "source", "target", "bend"]].to_numpy().tolist()
+    data = {
+        "settings": plan.summary["settings"],
+        "nodes": [{"name": name, "x": float(x), "y": float(y)} for name, (x, y) in places.items()],
+        "links": [{"name": name, "ends": [node[a], node[b]], "bend": bend} for name, a, b, bend in rows],
+        "spare": plan.links.set_index("link")["spare"][network.links["link"]].tolist(),
+        "carriers": _carriers(plan, link),
+        "scenarios": [
+            {"name": name, "failed": sorted(link[fibre] for fibre in failed)}
+            for name, failed in (scenarios_of(network, settings.failures) if settings.failures != "dual" else ())
+            if settings.failures == "node" or len(failed) > 1
+        ],
+    }
+    if settings.scheme == "p-cycle":
+        data |= {"flows": _listed_flows(plan, node, link), "groups": _cycle_groups(plan, node, link)}
+    elif settings.layer == "synergy":
+        data["flows"] = _listed_flows(plan, node, link)
+    else:
+        data |= _paths(plan, link)
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    return b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _carriers(plan: Plan, link: dict[str, int]) -> list[list[int]]:
+    """The fibres of each link. A fibre is its own."""
+    primary = {}
+    if "mapping" in plan.tables:
+        mapping = plan.tables["mapping"].query("role == 'primary'")
+        primary = dict(zip(mapping["link"], mapping["fibres"], strict=True))
+    return [[link[fibre] for fibre in primary.get(name, [name])] for name in link]
+
+
+def _listed_flows(plan: Plan, node: dict[str, int], link: dict[str, int]) -> list[list[Any]]:
+    """Each flow as its name, source, target, volume and routes by rank."""
+    flows: dict[str, list[Any]] = {}
+    table = plan.routes.sort_values("rank", kind="stable")[["flow", "source", "target", "volume", "links"]]
+    for flow, source, target, volume, route in table.to_numpy().tolist():
+        routes = flows.setdefault(flow, [flow, node[source], node[target], volume, []])[-1]
+        routes += [[link[step] for step in route]] if isinstance(route, list) else []
+    return list(flows.values())
+
+
+def _paths(plan: Plan, link: dict[str, int]) -> Json:
+    """The flows that the plan protects, which with layer ``bottom`` are lightpaths, and their switching."""
+    audit = Audit()
+    routing = checked_routing(plan, audit)
+    if routing is None:
+        raise InputError(f"the plan does not hold: {audit.problems[0]}")
+    routes, nodes = _rows(routing.routes), len(plan.network.nodes)
+    flows = [
+        [row.flow, row.source % nodes, row.target % nodes, row.volume, routes[row.first : row.first + row.routes]]
+        for row in routing.flows.itertuples()
+    ]
+    data: Json = {"flows": flows, "switching": {}}
+    if len(table := plan.tables.get("switching", pd.DataFrame())):
+        flow = pd.Index(routing.flows["flow"]).get_indexer(table["flow"])
+        ranked = pd.MultiIndex.from_arrays([routing.owner(), routing.rank])
+        route = ranked.get_indexer(pd.MultiIndex.from_arrays([flow, table["rank"]]))
+        data["switching"] = _switching(table["failed"], flow, route - routing.flows["first"].to_numpy()[flow], link)
+    if plan.settings.layer == "top":
+        state = replayed(plan)
+        data["topSpare"] = (routing.flows["volume"].to_numpy() @ state.held + state.load.max(0, initial=0)).tolist()
+    return data
+
+
+def _rows(matrix: csr_array) -> list[list[int]]:
+    items, starts = matrix.indices.tolist(), matrix.indptr.tolist()
+    return [items[starts[row] : starts[row + 1]] for row in range(matrix.shape[0])]
+
+
+def _switching(failed: pd.Series, flow: np.ndarray, position: np.ndarray, link: dict[str, int]) -> Json:
+    """By failed links: the steps from each switched flow's number to the next, and the position of its route."""
+    codes, cuts = pd.factorize(failed.map(tuple))
+    keys = np.array([",".join(map(str, sorted(link[name] for name in cut))) for cut in cuts], object)
+    rows = pd.DataFrame({"key": keys[codes], "flow": flow}).sort_values("flow", kind="stable")
+    flow, position = flow[rows.index], position[rows.index]
+    return {
+        str(key): [np.diff(flow[members], prepend=0).tolist(), position[members].tolist()]
+        for key, members in rows.groupby("key").indices.items()
+    }
+
+
+def _cycle_groups(plan: Plan, node: dict[str, int], link: dict[str, int]) -> list[Json]:
+    """The working channels that switch together, with their way round each of their cycles."""
+    cycles, groups = {cycle["cycle"]: cycle for cycle in plan.tables["cycles"].to_dict("records")}, []
+    for row in plan.tables["protection"].to_dict("records"):
+        segments = []
+        for cycle in (cycles[name] for name in row["cycles"]):
+            begin, end = cycle["nodes"].index(row["source"]), cycle["nodes"].index(row["target"])
+            steps = (2 * list(cycle["links"]))[begin : end if begin < end else end + len(cycle["links"])]
+            segments.append({"cycle": cycle["cycle"], "copies": cycle["copies"], "links": [link[s] for s in steps]})
+        groups.append(
+            {"link": link[row["link"]], "source": node[row["source"]], "channels": row["channels"], "ways": segments}
+        )
+    return groups

@@ -1,0 +1,51 @@
+"""Which plans answer the same question, and what to call them. A plan here is a row of the collected table."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sparecap.report.tables import as_text
+from sparecap.settings import Settings
+
+PROBLEM = ("failures", "layer", "top", "mapping", "excuse", "cost", "module", "capacity", "one_way")
+"""Plans compare only if they agree in these settings."""
+METHOD = ("solver", "effort", "orders", "milp_solver", "time_limit", "seed")
+"""The settings that change how hard a solver tries, and not what it is asked for."""
+VARIANT = tuple(key for key in Settings.model_fields if key not in (*PROBLEM, *METHOD, "scheme"))
+_AMOUNTS = ["working_capacity", "spare", "spare_cost", "lower_bound"]
+_FAILURES = {"link": "one link", "node": "one node", "srlg": "a link or a risk group", "dual": "one or two links"}
+
+
+def unusual(plan: Mapping[Any, Any], keys: Iterable[str]) -> list[str]:
+    """In words, those of the settings ``keys`` that are not at their default."""
+    words = []
+    for key in keys:
+        value, name = plan[key], key.replace("_", " ")
+        if not pd.isna(value) and value != Settings.model_fields[key].default:
+            words.append(name if Settings.model_fields[key].annotation is bool else f"{name} {as_text(value)}")
+    return words
+
+
+def described(plans: pd.DataFrame) -> pd.DataFrame:
+    """``plans`` with their ``problem`` and ``variant`` in words, and with amounts that count each link once.
+
+    p-Cycles count both directions of a link, so their amounts are divided by the summary's ``directions``.
+    """
+    rows, directions = plans.to_dict("records"), plans.reindex(columns=["directions"])["directions"].fillna(1)
+    return plans.assign(
+        **{amount: plans[amount].astype(float) / directions.astype(float) for amount in _AMOUNTS},
+        problem=[", ".join([f"failure of {_FAILURES[row['failures']]}", *unusual(row, PROBLEM[1:])]) for row in rows],
+        variant=[", ".join([row["scheme"], *unusual(row, VARIANT)]) for row in rows],
+    )
+
+
+def best_of_each_kind(plans: pd.DataFrame) -> pd.DataFrame:
+    """Of one network's :func:`described` plans, the best of each problem and variant: fewest losses, then cheapest."""
+    ranked = plans.assign(order=pd.factorize(plans["problem"])[0]).sort_values(["flow_scenarios_lost", "spare_cost"])
+    return ranked.drop_duplicates(["problem", "variant"]).sort_values(["order", "spare_cost"]).drop(columns="order")
+
+
+def full_names(plans: pd.DataFrame) -> list[str]:
+    """A name for each of these :func:`described` plans that tells it from other kinds."""
+    return [f"{variant}; {problem}" for variant, problem in zip(plans["variant"], plans["problem"], strict=True)]

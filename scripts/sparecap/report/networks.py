@@ -1,0 +1,66 @@
+"""A section for each network: its map, its schemes compared, what is lost, and the failure explorer."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sparecap.graph.facts import cut_table
+from sparecap.plans import read_plan
+from sparecap.report.comparison import compared
+from sparecap.report.content import Block, Explorer, Figure, Section, Table
+from sparecap.report.explorer import explorable, packed
+from sparecap.report.kinds import best_of_each_kind, full_names
+from sparecap.report.maps import network_map, places_of
+from sparecap.report.unprotected import unprotected
+
+_OVERVIEW = ["network", "provenance", "nodes", "links", "demands", "components", "bridges", "cut_pairs", "top_links"]
+
+
+def networks_section(plans: pd.DataFrame, networks: pd.DataFrame) -> Section:
+    """An overview of ``networks``, and a section for each that has some of the described ``plans``."""
+    best = {folder: best_of_each_kind(rows) for folder, rows in plans.groupby("network_folder")}
+    explored = explorable(list(best.values()))
+    overview = networks[_OVERVIEW].rename(columns={"cut_pairs": "cut-pairs", "top_links": "IP links"})
+    caption = (
+        "The networks. A bridge is a link whose loss splits one; a cut-pair is two other links that do so jointly."
+    )
+    sections = [
+        _network_section(network, best[network["network_folder"]], explored)
+        for network in networks.to_dict("records")
+        if network["network_folder"] in best
+    ]
+    return Section("Networks", [Table("network-sizes", caption, overview), *sections])
+
+
+def _network_section(network: Mapping[Any, Any], best: pd.DataFrame, explored: set[str]) -> Section:
+    stem, names = Path(network["network_folder"]).name, dict(zip(best["folder"], full_names(best), strict=True))
+    plans = {folder: read_plan(folder) for folder in names if folder in explored}
+    drawn = next(iter(plans))
+    cuts, places = cut_table(plans[drawn].network), places_of(plans[drawn].network)
+    layered = next((plan for plan in plans.values() if plan.settings.layer != "single"), None)
+    caption = f"Map of {network['network']}. The spare capacity is that of the plan: {names[drawn]}."
+    if plans[drawn].summary.get("directions") == 2:
+        caption += " It counts both directions of each link."
+    blocks: list[Block] = [
+        *network["notes"],
+        Figure(f"map-{stem}", caption, network_map(plans[drawn], cuts, places, layered)),
+        *compared(best, stem),
+        *unprotected(best, cuts, stem),
+        *_notes(best, stem),
+        Explorer(
+            {names[folder]: packed(plan, places) for folder, plan in plans.items()},
+            [name for folder, name in names.items() if folder not in plans],
+        ),
+    ]
+    return Section(f"{network['network']} ({network['provenance']})", blocks)
+
+
+def _notes(best: pd.DataFrame, stem: str) -> list[Table]:
+    """Each note once, with the first plan that has it."""
+    notes = pd.DataFrame({"note": best["notes"].map(list), "plan": full_names(best)}).explode("note").dropna()
+    plans = notes.groupby("note", sort=False)["plan"].agg(["first", "size"])
+    named = [name if count == 1 else f"{name} (and {count - 1} more)" for name, count in plans.to_numpy()]
+    frame = pd.DataFrame({"plan": named, "note": plans.index})
+    return [Table(f"notes-{stem}", "The notes in each plan's own summary.json.", frame, 8)] if len(frame) else []

@@ -1,0 +1,84 @@
+"""The page of a single plan, which also says what sizes each link and how available each flow is."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sparecap.graph.facts import network_facts
+from sparecap.planner.availability import HOURS_PER_YEAR, flow_availability
+from sparecap.planner.rates import CutRates
+from sparecap.planner.replayed import has_backup_paths
+from sparecap.planner.sizing import link_sizing
+from sparecap.plans import Plan, read_plan
+from sparecap.report.content import Section, Table
+from sparecap.report.drawing import figure_style
+from sparecap.report.effort import effort_sections
+from sparecap.report.kinds import described
+from sparecap.report.networks import networks_section
+from sparecap.report.page import write_page
+from sparecap.report.results import traceability_section
+
+_MOST_FLOWS_NAMED, _MOST_FLOW_ROWS = 4, 100
+
+
+def write_plan_report(folder: Path, page: Path, origin: Mapping[str, Any]) -> None:
+    """Write the ``page`` of the plan in ``folder``.
+
+    ``origin`` has the network's ``source``, ``options`` and ``inputs`` (hashes by file), and the solver's ``code`` hash
+    and ``packages``.
+    """
+    plan = read_plan(folder)
+    network = network_facts(plan.network) | {
+        "network_folder": "network",
+        "source": origin["source"],
+        "options": json.dumps(origin["options"], default=str),
+        "input_sha256": json.dumps(origin["inputs"]),
+    }
+    row = {"notes": []} | plan.summary | plan.summary["settings"]
+    row |= {"working_capacity": plan.summary["working"], "folder": str(folder), "network_folder": "network"}
+    row |= {"code_sha256": origin["code"], "packages": json.dumps(origin["packages"])}
+    plans, networks = described(pd.DataFrame([row])), pd.DataFrame([network])
+    with figure_style():
+        sections = [networks_section(plans, networks), _capacity_section(plan)]
+        sections += [_availability_section(plan)] if has_backup_paths(plan) else []
+        sections += [*effort_sections(plans), traceability_section(plans, networks)]
+        write_page(f"Spare capacity plan for {plan.network.name}", sections, page)
+
+
+def _capacity_section(plan: Plan) -> Section:
+    caption = "Working and spare capacity" + (", over both directions." if plan.summary.get("directions") == 2 else ".")
+    blocks = [Table("links", caption, plan.links)]
+    if has_backup_paths(plan):
+        rows = []
+        for (link, scenario), shares in link_sizing(plan).groupby(["link", "scenario"], sort=False):
+            flows = shares.dropna(subset="flow").sort_values("volume", ascending=False, kind="stable")["flow"].tolist()
+            more = [f"and {len(flows) - _MOST_FLOWS_NAMED} more"] if len(flows) > _MOST_FLOWS_NAMED else []
+            largest = ", ".join(flows[:_MOST_FLOWS_NAMED] + more)
+            rows.append((link, scenario, shares["ties"].iloc[0], shares["volume"].sum(), largest))
+        columns = ["link", "sized by", "other failures as heavy", "spare needed", "largest flows"]
+        caption = "What sizes each link: the failure under which it is fullest. Dedicated backups are held always."
+        blocks.append(Table("sizing", caption, pd.DataFrame(rows, columns=columns)))
+    return Section("Links", blocks)
+
+
+def _availability_section(plan: Plan) -> Section:
+    flows, rates = flow_availability(plan).sort_values("least", kind="stable"), CutRates.checked({})
+    minutes = 60 * HOURS_PER_YEAR
+    frame = flows[["flow", "volume"]].assign(
+        **{
+            "availability at least, %": [f"{100 * share:.5f}" for share in flows["least"]],
+            "minutes down a year, at least": minutes * (1 - flows["most"]),
+            "minutes down a year, at most": minutes * (1 - flows["least"]),
+        }
+    )
+    assumptions = (
+        f"Where the network gives no rates of its own, a link is cut {rates.cuts_per_1000_km:g} times a year per "
+        f"1,000 km, or at a rate of {rates.cuts_per_link:g} a year if it has no length, and a repair takes "
+        f"{rates.repair_hours:g} hours. Every state with up to two links down is replayed; the states beyond make the "
+        "interval. The command sparecap export takes other rates, and writes every row."
+    )
+    table = Table("availability", "The flows, least available first.", frame, _MOST_FLOW_ROWS)
+    return Section("Availability", [assumptions, table])

@@ -1,0 +1,89 @@
+"""Every plan's results, and where they come from. The plans are those of :func:`sparecap.report.kinds.described`."""
+
+import json
+
+import pandas as pd
+
+from sparecap.report.content import Section, Table
+from sparecap.report.kinds import METHOD, PROBLEM, VARIANT, unusual
+
+_DIGITS = 12
+
+
+def result_columns(plans: pd.DataFrame) -> dict[str, pd.Series]:
+    """What every table of plans shows. The cost has a column only where it is not the spare capacity."""
+    priced = {"spare cost": plans["spare_cost"]} if (plans["cost"] != "unit").any() else {}
+    return {
+        "working": plans["working_capacity"],
+        "spare": plans["spare"],
+        **priced,
+        "lower bound": plans["lower_bound"],
+        "gap, %": 100 * plans["gap"].astype(float),
+        "status": plans["status"].str.replace("_", " "),
+        "scenarios": plans["scenarios"],
+        "survived": plans["scenarios_survived"],
+        "avoidable losses": plans["flow_scenarios_lost"] - plans["flow_scenarios_unavoidable"],
+    }
+
+
+def studies_section(plans: pd.DataFrame, titles: dict[str, str]) -> Section:
+    """A table for each study. ``titles`` has their headings by name."""
+    studies = []
+    for study, rows in plans.groupby("study", sort=False):
+        names = [", ".join([row["scheme"], *unusual(row, (*PROBLEM[1:], *VARIANT))]) for row in rows.to_dict("records")]
+        methods = [", ".join([row["solver"], *unusual(row, METHOD[1:])]) for row in rows.to_dict("records")]
+        frame = rows[["network", "provenance", "failures"]].assign(plan=names, solver=methods, **result_columns(rows))
+        table = Table(f"study-{study}", f"The plans of the study {study}.", frame)
+        studies.append(Section(titles[str(study)], [table]))
+    provenance = (
+        "Provenance says how sure a network is. An exact or a public one is as its source gives it. A completed one "
+        "has some inferred links. A stand-in is not the network of the paper, and compares in trend only."
+    )
+    return Section("Results by study", [provenance, *studies])
+
+
+def traceability_section(plans: pd.DataFrame, networks: pd.DataFrame) -> Section:
+    """The inputs, the software and the settings behind each plan."""
+    inputs = [
+        (network.network, network.source, _worded(network.options), name, sha256)
+        for network in networks.itertuples()
+        for name, sha256 in json.loads(str(network.input_sha256)).items()
+    ]
+    software = plans[["code_sha256", "packages"]].drop_duplicates()
+    builds = {build: number for number, build in enumerate(software.itertuples(index=False, name=None), 1)}
+    rows = plans.to_dict("records")
+    origins = plans[["network", "folder"]].assign(
+        settings=[", ".join(unusual(row, ("scheme", *PROBLEM, *VARIANT, *METHOD[:-1]))) or "defaults" for row in rows],
+        seed=plans["seed"],
+        software=[builds[row["code_sha256"], row["packages"]] for row in rows],
+    )
+    caption = "Each plan's folder, the settings that are not at their default, its seed and its software."
+    if "sha256" in plans:
+        origins["record"] = plans["sha256"].str[:_DIGITS]
+        caption += (
+            " The record is the start of the SHA-256 in the folder's record.json, which covers the plan's inputs and "
+            "files. tables/plans.csv has every setting and hash in full."
+        )
+    return Section(
+        "Traceability",
+        [
+            Table(
+                "inputs",
+                "The files that each network was read from.",
+                pd.DataFrame(inputs, columns=["network", "source", "options", "file", "SHA-256"]),
+            ),
+            Table(
+                "software",
+                "The code that solved the plans, and the packages that it imports.",
+                pd.DataFrame(
+                    [(number, code, _worded(packages)) for (code, packages), number in builds.items()],
+                    columns=["software", "SHA-256 of the code", "packages"],
+                ),
+            ),
+            Table("origins", caption, origins),
+        ],
+    )
+
+
+def _worded(mapping: object) -> str:
+    return ", ".join(f"{key} {value}" for key, value in json.loads(str(mapping)).items())

@@ -1,0 +1,186 @@
+// The failure explorer: its controls, its words and its tables. Each is built when it is first opened.
+
+const LOSSES = {
+  unconnected: "its ends are never connected",
+  disconnected: "the failure separates its ends",
+  "ip-split": "the IP layer is split between its ends",
+  "no-route": "none of its routes in the plan survives",
+  "no-cycle": "a link that it crosses has no intact cycle",
+};
+const DETOURS = { "on-cycles": "round the cut, on cycles", "over-ip": "both routes cut; other IP links join its routers" };
+const PLANNED_FOR = {
+  link: "single links",
+  node: "single nodes",
+  srlg: "single links and its risk groups",
+  dual: "one or two links",
+};
+const ROWS_AT_ONCE = 100;
+
+const amount = (value) => value.toLocaleString("en", { maximumSignificantDigits: 7 });
+const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const isLost = (row) => row.fate in LOSSES;
+
+class Explorer {
+  constructor(root) {
+    this.root = root;
+    this.stored = [...root.querySelectorAll("script")];
+    root.querySelector("summary").after(document.getElementById("explorer").content.cloneNode(true));
+    this.control("plan").append(...this.stored.map((script, index) => new Option(script.dataset.name, index)));
+    this.control("plan").onchange = () => this.load();
+    this.control("first").onchange = this.control("second").onchange = () =>
+      this.fail(["first", "second"].map((name) => this.control(name).value).filter(Boolean).map(Number));
+    this.control("scenario").onchange = ({ target }) => this.fail([], this.plan.scenarios[target.value]);
+    this.control("zoom").oninput = ({ target }) => root.style.setProperty("--zoom", target.value);
+    this.load();
+  }
+
+  control(name) {
+    return this.root.querySelector(`[name=${name}]`);
+  }
+
+  async load() {
+    const index = this.control("plan").value;
+    const plan = await unpack(this.stored[index].textContent);
+    if (index !== this.control("plan").value) return;
+    this.plan = plan;
+    const links = [...plan.links.keys()];
+    const [fibres, top] = [links.slice(0, plan.fibres), links.slice(plan.fibres)];
+    const offer = (name, items) => {
+      this.control(name).replaceChildren(new Option("none", ""), ...items.map((item, at) => new Option(item.name, at)));
+      this.control(name).parentElement.hidden = !items.length;
+    };
+    for (const name of ["first", "second"]) offer(name, plan.links.slice(0, plan.fibres));
+    offer("scenario", plan.scenarios);
+    this.maps = [new LayerMap(plan, fibres, top.length ? "Fibres" : "Links", (link) => this.toggle(link))];
+    if (top.length) this.maps.push(new LayerMap(plan, top, "IP layer", null));
+    this.root.querySelector(".maps").replaceChildren(...this.maps.map((map) => map.root));
+    if (!this.picked?.length && plan.settings.failures === "node") this.fail([], plan.scenarios[0]);
+    else this.fail(this.picked?.length ? this.picked : [busiest(plan)]);
+    this.root.dataset.loaded = index;
+  }
+
+  toggle(link) {
+    this.fail(this.picked.includes(link) ? this.picked.filter((other) => other !== link) : [...this.picked, link].slice(-2));
+  }
+
+  // Fail the links that were `picked`, or else one of the plan's own scenarios.
+  fail(picked, scenario) {
+    const { plan } = this;
+    this.picked = picked;
+    ["first", "second"].forEach((name, index) => (this.control(name).value = picked[index] ?? ""));
+    this.control("scenario").value = scenario ? plan.scenarios.indexOf(scenario) : "";
+    const failed = scenario?.failed ?? [...new Set(picked)].sort((a, b) => a - b);
+    const outcome = replay(plan, failed);
+    const name = scenario?.name ?? failed.map((link) => plan.links[link].name).join(" and ");
+    this.root.querySelector(".outcome").textContent = summary(plan, name, outcome);
+    this.root.querySelector(".caveat").textContent = caveats(plan, outcome).join(" ");
+    const trace = (before, after) => this.maps.forEach((map) => map.show(outcome, before, after));
+    trace([], []);
+    const lists = [flowList(plan, outcome, trace), detourList(plan, outcome, trace), loadList(plan, outcome)];
+    this.root.querySelector(".lists").replaceChildren(...lists.flat());
+  }
+}
+
+function busiest(plan) {
+  const carried = plan.spare.map(() => 0);
+  for (const { routes, volume } of plan.flows) {
+    for (const link of routes[0] ?? []) for (const fibre of plan.carriers[link]) carried[fibre] += volume;
+  }
+  return carried.indexOf(Math.max(...carried));
+}
+
+function flowNoun(plan) {
+  return { synergy: "IP link", bottom: "lightpath" }[plan.settings.layer] ?? "flow";
+}
+
+function summary(plan, name, { flows, pools, contended }) {
+  const lost = flows.filter(isLost);
+  const volume = lost.length ? ` (volume ${amount(lost.reduce((sum, row) => sum + row.flow.volume, 0))})` : "";
+  const over = pools.filter((pool) => pool.over).length;
+  return (
+    `${name ? `Failure of ${name}` : "No failure"}: ${counted(flows.length, flowNoun(plan))} hit, ` +
+    `${amount(flows.length - lost.length)} rerouted, ${amount(lost.length)} lost${volume}. ` +
+    (over ? `Spare capacity is short on ${counted(over, "link")}.` : contended ? "" : "Every load fits the spare capacity.")
+  );
+}
+
+function caveats(plan, { planned, pools, contended }) {
+  const { failures, scheme, layer } = plan.settings;
+  const short = pools.some((pool) => pool.over);
+  const sentences = [
+    [!planned, `This plan was not made for this failure: it covers ${PLANNED_FOR[failures]}.`],
+    [!planned && !plan.groups, "Each flow here takes its first surviving route in the plan."],
+    [!planned && ["restoration", "distributed"].includes(scheme), "A live network could look for new routes."],
+    [short && layer !== "synergy", "Not all that is rerouted would fit."],
+    [short && layer === "synergy", "Synergy sizes the spare channels for single cuts. Here IP links contend for them, and some stay down."],
+    [contended, "Some channels need the same part of a cycle, so not all of them are carried."],
+  ];
+  return sentences.filter(([applies]) => applies).map(([, sentence]) => sentence);
+}
+
+function nodesAlong(plan, source, route) {
+  const nodes = [source];
+  for (const { ends } of route.map((link) => plan.links[link])) nodes.push(ends[0] === nodes.at(-1) ? ends[1] : ends[0]);
+  return nodes.map((node) => plan.nodes[node].name).join(" › ");
+}
+
+function flowList(plan, { flows }, trace) {
+  const sorted = flows.toSorted((a, b) => isLost(b) - isLost(a) || b.flow.volume - a.flow.volume);
+  return list("What is hit", [flowNoun(plan), "volume", "now"], sorted, (row) => {
+    const { flow, fate, route } = row;
+    const now = isLost(row) ? `✖ lost: ${LOSSES[fate]}` : (DETOURS[fate] ?? nodesAlong(plan, flow.source, route));
+    return { cells: [flow.name, flow.volume, now], bad: isLost(row), choose: () => trace(flow.routes[0] ?? [], route ?? []) };
+  });
+}
+
+function detourList(plan, { detours = [] }, trace) {
+  return list("Channels on cycles", ["link", "channels", "cycle", "way round"], detours, ({ link, source, channels, way }) => ({
+    cells: [plan.links[link].name, channels, way.cycle, nodesAlong(plan, source, way.links)],
+    choose: () => trace([link], way.links),
+  }));
+}
+
+function loadList(plan, { pools }) {
+  const used = pools.filter((pool) => pool.load > 1e-9).sort((a, b) => b.load / b.spare - a.load / a.spare || b.load - a.load);
+  const dedicated = ["dedicated", "hybrid"].includes(plan.settings.scheme);
+  const scope = plan.groups ? ", over both directions" : dedicated ? ", with all that is dedicated" : "";
+  const headings = [plan.topSpare ? "IP link" : "link", "in use", "spare", ""];
+  return list(`Spare capacity in use${scope}`, headings, used, ({ link, load, spare, over }) => {
+    const state = over ? `! short by ${amount(load - spare)}` : element("meter", { value: load, max: spare });
+    return { cells: [plan.links[link].name, load, spare, state], bad: over };
+  });
+}
+
+// A heading and a table, which grows on demand. `describe` gives an item's `cells`, whether it is `bad`, and what to do
+// when it is chosen.
+function list(title, headings, items, describe) {
+  if (!items.length) return [];
+  const kind = (cell) => ({ class: typeof cell === "number" ? "n" : cell.length > 24 ? "long" : "" });
+  const row = ({ cells, bad, choose }) => {
+    const content = cells.map((cell) => (typeof cell === "number" ? amount(cell) : cell));
+    if (choose) content[0] = element("button", {}, content[0]);
+    const made = element("tr", { class: bad ? "bad" : "" }, ...content.map((cell, at) => element("td", kind(cells[at]), cell)));
+    made.onclick = () => {
+      if (!choose) return;
+      made.closest(".lists").querySelector(".chosen")?.classList.remove("chosen");
+      made.classList.add("chosen");
+      choose();
+    };
+    return made;
+  };
+  const body = element("tbody");
+  const grow = () => {
+    body.append(...items.slice(body.rows.length, body.rows.length + ROWS_AT_ONCE).map(describe).map(row));
+    more.hidden = body.rows.length === items.length;
+    more.textContent = `Show more (${amount(items.length - body.rows.length)} left)`;
+  };
+  const more = element("button", { click: grow });
+  grow();
+  const { cells } = describe(items[0]);
+  const head = element("thead", {}, element("tr", {}, ...headings.map((text, at) => element("th", kind(cells[at]), text))));
+  return [element("h4", {}, title), element("div", { class: "scroll" }, element("table", {}, head, body), more)];
+}
+
+const explorers = document.querySelectorAll(".explorer");
+for (const root of explorers) root.addEventListener("toggle", () => new Explorer(root), { once: true });
+if (explorers.length === 1) explorers[0].open = true;

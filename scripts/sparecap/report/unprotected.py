@@ -1,0 +1,43 @@
+"""What the plans of a network lose, and why."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from sparecap.files import read_table
+from sparecap.report.content import Table
+
+CAUSES = {
+    "unconnected": "the flow's ends are not connected even without a failure",
+    "disconnected": "the failure separates the flow's ends",
+    "end-node": "one of the flow's own ends fails",
+    "max-backups": "the flow may hold too few backups",
+    "cut-pair": "the flow crosses both links of a cut-pair, which no p-cycle can bridge",
+    "ip-bridge": "the IP link is a bridge of the IP layer, and both its routes are cut",
+    "excused": "the fibres are a cut-pair, which synergy is not asked to survive",
+}
+
+
+def unprotected(best: pd.DataFrame, cuts: pd.DataFrame, stem: str) -> list[str | Table]:
+    """The losses of the ``best`` plans of each kind by cause, and the ``cuts`` that no scheme can mend."""
+    schemes = defaultdict(list)
+    for plan in best[best["flow_scenarios_lost"] > 0].itertuples():
+        for cause, losses in read_table(Path(str(plan.folder), "losses.parquet")).groupby("cause"):
+            volumes = losses.groupby("scenario", sort=False)["volume"].sum()
+            extent = len(volumes), losses["flow"].nunique(), volumes.idxmax(), volumes.max()
+            schemes[plan.problem, CAUSES.get(str(cause), cause), *extent].append(str(plan.variant))
+    if not schemes:
+        return ["No plan loses a flow in any failure that it was made for."]
+    kinds = best["problem"].value_counts()
+    rows = [
+        (problem, "all" if len(names) == kinds[problem] > 1 else "; ".join(names), *rest)
+        for (problem, *rest), names in schemes.items()
+    ]
+    columns = ["planned for", "schemes", "cause", "scenarios", "flows", "worst scenario", "volume lost in it"]
+    caption = "What cannot be protected, by cause. Each plan's losses.parquet names every flow and scenario."
+    blocks: list[str | Table] = [Table(f"losses-{stem}", caption, pd.DataFrame(rows, columns=columns))]
+    if len(cuts):
+        frame = pd.DataFrame({"kind": cuts["kind"], "links": [" + ".join(links) for links in cuts["links"]]})
+        blocks.append(Table(f"cuts-{stem}", "The cuts of one or two links that split the network.", frame, 12))
+    return blocks
