@@ -1,5 +1,6 @@
 """What a benchmark case is made of."""
 
+import math
 import resource
 import sys
 import time
@@ -47,3 +48,17 @@ def describe(plan: Any, seconds: float) -> str:
     else:
         proof = f", bound {summary['lower_bound']:.7g}, gap {summary['gap']:.2%}"
     return f"spare {summary['spare']:.7g}{proof}, {seconds:.1f} s"
+
+
+def compile_path_solvers() -> None:
+    """Load every kernel of the path schemes, compiling it if need be."""
+    for failures in ("link", "dual"):
+        sparecap.make_plan("liu-net1", failures=failures, stub_release=True, solver="search", effort=0.01)
+
+
+def plan_row(case: str, network: Any, seconds: float, most: float = math.inf, gap: float = 1, **settings: Any) -> Row:
+    """Plan within ``seconds``, with at ``most`` this spare capacity and at most this certified ``gap``."""
+    plan, took = timed_plan(network, **settings)
+    targets = [f"spare at most {most:g}"] * (most < math.inf) + [f"gap at most {gap:.1%}"] * (gap < 1)
+    met = took <= seconds and plan.summary["spare"] <= most and plan.summary["gap"] <= gap
+    return Row(case, ", ".join(targets + [f"{seconds:g} s"] * (seconds < math.inf)), describe(plan, took), met)

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sparecap.api import make_plan
 from sparecap.audit.contention import Contest, Mover
 from sparecap.audit.verdict import audit_plan
 from sparecap.errors import InputError
@@ -146,7 +147,7 @@ def test_a_time_limit_returns_the_best_plan_so_far():
 @pytest.mark.parametrize("refused", [{"solver": "ssr"}, {"metric": "length"}])
 def test_settings_that_cannot_be_honoured_are_refused(refused):
     with pytest.raises(InputError, match=next(iter(refused))):
-        planned(load_network("liu-net1"), **refused)
+        make_plan("liu-net1", layer="synergy", failures="dual", **refused)
 
 
 def test_the_search_does_not_claim_that_no_routes_exist(monkeypatch):

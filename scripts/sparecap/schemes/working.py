@@ -78,6 +78,7 @@ class _Router:
         self.settings, self.protected, self.exposure = settings, protected, self.layers.exposure
         self.weight = self.layers.weights(settings.metric)
         self.distance = distances(self.exposure.graph, self.weight)
+        self.nearest_first = np.argsort(self.distance, kind="stable")
 
     def table(self, flows: pd.DataFrame) -> pd.DataFrame:
         """Route ``flows``. Their column ``pinned`` has a list of links where the route is given."""
@@ -106,6 +107,9 @@ class _Router:
 
         A trap is found quickly from the end that it is near, so both ends are tried before the MILP.
         """
+        first = self._lightest(source, target, np.zeros(len(self.weight)))
+        if has_room(self.exposure, first, source, target, backups):
+            return first
         for start, goal in ((source, target), (target, source)):
             length, steps, togo = self.distance[source, target], _STEPS, self.distance[goal]
             while steps > 0 and np.isfinite(length):
@@ -123,17 +127,20 @@ class _Router:
 
         A link's load is what the others must take over when it fails, so even loads need less spare capacity.
         """
-        graph, load, nearest_first = self.exposure.graph, np.zeros(len(self.weight)), np.argsort(self.distance)
+        load = np.zeros(len(self.weight))
         for flow in flows:
             load[flow.route] += flow.volume
         for flow in [flow for flow in flows if not flow.pinned] * _BALANCING_PASSES:
-            togo, order = self.distance[flow.target], nearest_first[flow.target]
             load[flow.route] -= flow.volume
-            route = lightest_route(graph, self.weight, togo, order, flow.source, load)
+            route = self._lightest(flow.source, flow.target, load)
             lighter = load[route].sum() < load[flow.route].sum() - 1e-9 * flow.volume
-            if lighter and self._room(flow, route) >= self._room(flow, flow.route):
+            if lighter and self._room(flow, route) == flow.aim:
                 flow.route = route
             load[flow.route] += flow.volume
+
+    def _lightest(self, source: int, target: int, load: np.ndarray) -> np.ndarray:
+        togo, order = self.distance[target], self.nearest_first[target]
+        return lightest_route(self.exposure.graph, self.weight, togo, order, source, load)
 
     def _room(self, flow: _Flow, route: np.ndarray) -> int:
         return next(

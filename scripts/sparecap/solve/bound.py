@@ -15,7 +15,9 @@ from sparecap.solve.kernels.state import Problem
 from sparecap.solve.solution import fixed_working, rounded_up
 from sparecap.solve.subproblem import Subproblem
 
-B = dict(step=0.6, mom=0.9, floor=25.0, mix=1e-3, least=100)
+_STEP, _MOMENTUM = 0.6, 0.9
+_LEAST_EXPONENT = -25.0
+_LEAST_STEPS = 100
 
 
 class Certificate(NamedTuple):
@@ -30,15 +32,15 @@ def lagrangian_bound(
 ) -> Certificate:
     """Raise the bound from the weights ``guess``, for ``seconds`` of estimated work or until it proves ``cost``."""
     problem = subproblem.problem
-    share = guess / np.maximum(guess.sum(axis=0), 1e-300) + B["mix"] / len(guess)
-    scenarios = _affordable_scenarios(subproblem, share, seconds / B["least"])
+    share = guess / np.maximum(guess.sum(axis=0), 1e-300) + 1e-3 / len(guess)
+    scenarios = _affordable_scenarios(subproblem, share, seconds / _LEAST_STEPS)
     each = subproblem.seconds(scenarios) + 3e-8 * len(scenarios) * len(problem.cost) + 1e-4
     steps, rows = max(1, int(seconds / each)), np.append(scenarios, len(guess) - 1)
 
     exponent, weight, floor = np.log(share[rows]), np.zeros_like(guess), _least_spare(problem)
     best, momentum, variance = Certificate(-np.inf, weight), 0.0, 0.0
     for step in progress(range(steps), "bound"):
-        exponent = np.maximum(exponent - exponent.max(axis=0), -B["floor"])
+        exponent = np.maximum(exponent - exponent.max(axis=0), _LEAST_EXPONENT)
         share = np.exp(exponent)
         share /= share.sum(axis=0)
         weight[rows] = share * problem.cost
@@ -52,10 +54,10 @@ def lagrangian_bound(
         if budget.expired():
             break
         excess = load - mean
-        momentum = B["mom"] * momentum + (1 - B["mom"]) * excess
+        momentum = _MOMENTUM * momentum + (1 - _MOMENTUM) * excess
         variance = 0.9 * variance + 0.1 * (share * excess**2).sum(axis=0)
         spread = np.sqrt(variance / (1 - 0.9 ** (step + 1))) + 1e-300
-        exponent += np.clip(momentum * (B["step"] * (1 - step / steps) / (spread + 0.3 * spread.mean())), -1, 1)
+        exponent += np.clip(momentum * (_STEP * (1 - step / steps) / (spread + 0.3 * spread.mean())), -1, 1)
     # Negligible weights are dropped, so that the certificate is small to store.
     weight = np.where(best.weight > 1e-8 * problem.cost, best.weight, 0.0)
     weight[-1] = problem.cost - weight[:-1].sum(axis=0)

@@ -16,6 +16,16 @@ from sparecap.solve.milp import run_milp
 from sparecap.solve.solution import Solution, best_of, common_divisor, loads_of, rounded_up, spare_of, valued
 
 _SOLVER_TOLERANCE = 1e-6
+# In a short run from a searched plan, HiGHS's own heuristics and strong branching take most of the time for nothing.
+_PROOF_ONLY = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 
 
 class Exact(NamedTuple):
@@ -85,7 +95,7 @@ def _minimise(
     loads = loads_of(problem, choice) if len(flows) == len(choice.option) else None
     start = None if loads is None else (spare_of(problem, loads), loads.working)
     model.setObjective(_capacity(model, problem, parts, unit, start))
-    outcome = run_milp(model, budget, node_limit)
+    outcome = run_milp(model, budget, node_limit, **({} if node_limit is None else _PROOF_ONLY))
     if outcome.objective is not None:
         for part in parts:
             part.write(choice)

@@ -6,6 +6,7 @@ flows see past the many small ones that have settled around them.
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,19 @@ from sparecap.solve.kernels.state import (
 from sparecap.solve.solution import Solution, best_of, cost_of, loads_of, valued
 from sparecap.solve.ssr import descend
 
-T = dict(b0=0.4, b1=12.0, b2=50.0, noise=0.1, h0=0.02, h1=0.08, eta=0.1, floor=3.0, lo=0.2, hi=0.6)
+# Tuned on the bundled networks and on SNDlib's, where results are flat for a factor of two around each value.
+_FIRST_BETA, _LAST_BETA, _LAST_BETA_UNEQUAL = 0.4, 12.0, 120.0
+_LEARNING_RATE = 0.25
+
+
+class _Temper(NamedTuple):
+    noise: float
+    first_heat: float
+    last_heat: float
+
+
+# Chains take turns: a calm one packs unequal volumes more tightly, and a lively one does better on small networks.
+_TEMPERS = (_Temper(0.02, 0.003, 0.01), _Temper(0.1, 0.02, 0.08))
 
 
 class Searched(NamedTuple):
@@ -42,47 +55,41 @@ def search(problem: Problem, start: Choice, budget: Budget, job: str, sweeps: in
     """Anneal ``chains`` independent copies of ``start``, each for ``sweeps`` sweeps over all flows."""
 
     def chain(number: int) -> Searched:
-        label = "search" if number == 0 else None
-        return _anneal(problem, start, budget, budget.seed(job, "search", sweeps, number), sweeps, label)
+        modes = _schedule(problem, sweeps, _TEMPERS[number % len(_TEMPERS)])
+        seed = budget.seed(job, "search", sweeps, number)
+        return _anneal(problem, start, budget, seed, progress(modes, "search") if number == 0 else modes, sweeps)
 
     found = budget.map(chain, range(chains))
     return Searched(best_of(*(one.solution for one in found)), np.mean([one.weights for one in found], axis=0))
 
 
-def _schedule(problem: Problem, sweeps: int) -> list[Mode]:
+def _schedule(problem: Problem, sweeps: int, temper: _Temper) -> list[Mode]:
     """Beta is scaled to the volumes, and ends sharper where they differ."""
     volume = problem.flows.volume
-    typical, small = volume @ volume / volume.sum(), np.quantile(volume, 0.3)
-    first, last = T["b0"] / typical, min(T["b1"] / small, T["b2"] / typical)
-    price = typical_cost(problem)
-    return [
-        Mode(SMOOTH, beta, T["noise"], heat * price / beta, rounding)
-        for beta, heat, rounding in zip(
-            np.geomspace(first, last, sweeps),
-            np.geomspace(T["h0"], T["h1"], sweeps),
-            np.linspace(0, 0.9, sweeps),
-            strict=True,
-        )
-    ]
+    last = _LAST_BETA_UNEQUAL if np.ptp(volume) else _LAST_BETA
+    beta = np.geomspace(_FIRST_BETA, last, sweeps) * volume.sum() / (volume * volume).sum()
+    heat = np.geomspace(temper.first_heat, temper.last_heat, sweeps) * typical_cost(problem) / beta
+    rounding = np.linspace(0, 0.9, sweeps)
+    return [Mode(SMOOTH, beta[step], temper.noise, heat[step], rounding[step]) for step in range(sweeps)]
 
 
-def _anneal(problem: Problem, start: Choice, budget: Budget, seed: int, sweeps: int, label: str | None) -> Searched:
+def _anneal(problem: Problem, start: Choice, budget: Budget, seed: int, modes: Iterable[Mode], sweeps: int) -> Searched:
     choice, scratch, random = copied(start), new_scratch(problem, seed), np.random.default_rng(seed)
-    loads, modes = loads_of(problem, choice, scratch), _schedule(problem, sweeps)
+    loads = loads_of(problem, choice, scratch)
     best = Solution(int(choice.lost.sum()), cost_of(problem, loads), start)
-    weights, least_bias = np.zeros_like(loads.load), -T["floor"] - math.log(len(loads.load))
-    for step, mode in enumerate(progress(modes, label) if label else modes):
+    weights, least_bias = np.zeros_like(loads.load), -1 - math.log(len(loads.load))
+    for step, mode in enumerate(modes):
         if budget.expired():
             break
         refresh(loads, mode)
-        if T["lo"] * sweeps <= step <= T["hi"] * sweeps:
+        if 0.2 * sweeps <= step <= 0.6 * sweeps:
             weights += loads.weight / loads.total
         sweep(problem, choice, loads, scratch, mode, random.permutation(len(choice.option)), ALL_RANKS)
         refresh(loads, Mode(EXACT))
         value = int(choice.lost.sum()), cost_of(problem, loads)
         if value < best[:2]:
             best = Solution(*value, copied(choice))
-        learn(loads, T["eta"] * mode.beta, least_bias)
+        learn(loads, _LEARNING_RATE * mode.beta, least_bias)
 
     choice = copied(best.choice)
     order = random.permutation(len(choice.option))

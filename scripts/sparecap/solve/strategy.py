@@ -1,5 +1,6 @@
 """What each solver does: which heuristics, bounds and MILPs run, in what order and for how long."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,7 +20,9 @@ _ROUNDS = (1 / 36, 1 / 6, 1)
 _MOST_SWEEPS = 3000
 _SSR_SWEEPS = 4
 _CLEAR_LEAD = 0.015
-_AFFORDABLE_MILP = 3000
+_AFFORDABLE_MILP = 4000
+_LOOSE_GAP = 0.005
+_TIGHTER_SECONDS = 12
 
 
 @dataclass
@@ -75,6 +78,8 @@ class Run:
             return
         for share in _ROUNDS[: 2 if solver == "exact" else None]:
             self._round(share * self._seconds())
+        if solver != "exact":
+            self._pack_tighter()
         if solver == "auto":
             self._match_ssr(orders)
         affordable = model_size(self.problem, self.best.choice).variables <= _AFFORDABLE_MILP * self.budget.effort**0.5
@@ -83,23 +88,31 @@ class Run:
 
     def _seconds(self) -> float:
         """The estimated work of one chain in the last round. It grows more slowly than the problem."""
-        return self.budget.effort * min(22 * self._sweep**0.43, 4 * _MOST_SWEEPS * self._sweep)
+        return self.budget.effort * min(12 * self._sweep**0.33, 2 * _MOST_SWEEPS * self._sweep)
 
     def _round(self, seconds: float) -> None:
         """Search, then bound. Each round is longer than the last, so that a time limit always finds a good plan."""
-        sweeps = round(seconds / self._sweep)
-        if (
-            self.closed
-            or (sweeps < 5 and seconds < self._seconds())
-            or (self.bound is not None and self.budget.expired())
-        ):
-            return
-        pairs = -(-sweeps // round(_MOST_SWEEPS * max(1, self.budget.effort**0.5))) or 1
-        with self.budget.share(0.7):
-            found = search(self.problem, self.best.choice, self.budget, self.job, max(3, sweeps // pairs), 2 * pairs)
+        too_short = seconds < min(5 * self._sweep, self._seconds())
+        if not (self.closed or too_short or (self.bound is not None and self.budget.expired())):
+            with self.budget.share(0.7):
+                weights = self._search(seconds)
+            self._bound(seconds, weights)
+
+    def _pack_tighter(self) -> None:
+        """Unequal volumes keep gaining from a longer search, after the bound has settled."""
+        seconds = min(6 * self._seconds(), _TIGHTER_SECONDS * self.budget.effort)
+        loose = (self.bound or 0) < (1 - _LOOSE_GAP) * self.best.cost
+        if loose and np.ptp(self.problem.flows.volume) and seconds > 2 * self._seconds() and not self.budget.expired():
+            self._search(seconds)
+
+    def _search(self, seconds: float) -> np.ndarray:
+        """Anneal two chains for ``seconds`` each or, where that would be very many sweeps, more and shorter ones."""
+        sweeps = max(3, round(seconds / self._sweep))
+        pairs = math.ceil(sweeps / (_MOST_SWEEPS * max(1, self.budget.effort**0.5)))
+        found = search(self.problem, self.best.choice, self.budget, self.job, sweeps // pairs, 2 * pairs)
         self.offer(found.solution)
         self._record("search", 2 * seconds)
-        self._bound(seconds, found.weights)
+        return found.weights
 
     def _bound(self, seconds: float, guess: np.ndarray) -> None:
         rules = self.problem.rules

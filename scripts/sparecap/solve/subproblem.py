@@ -41,7 +41,7 @@ class Subproblem:
         entries = np.diff(self.hit.start)[scenarios].sum() + problem.rules.stub_release * len(
             problem.options.hits.items
         )
-        return paths * path_seconds(problem) + 4e-10 * rows * resources + 4e-8 * entries
+        return 1.4 * paths * path_seconds(problem) + 5e-10 * rows * resources + 6e-8 * entries
 
     def loads(self, weight: np.ndarray, scenarios: np.ndarray, seconds: float = np.inf) -> np.ndarray:
         """The load matrix of least weight. Rows other than ``scenarios`` must weigh nothing, and may be incomplete.

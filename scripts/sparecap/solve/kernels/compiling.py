@@ -26,3 +26,5 @@ kernel = _compiler(cache=True)
 """A function that Python calls."""
 inner = _compiler(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 """A function that only kernels call. It compiles faster, and is cached as a part of its callers."""
+inlined = _compiler(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+"""An inner function so small that a call, which copies every array's header, would cost more than its work."""

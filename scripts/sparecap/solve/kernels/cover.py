@@ -6,7 +6,7 @@ Under dual failures the secondary routes first follow the flow's cut-groups, as 
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inner
+from sparecap.solve.kernels.compiling import inlined, inner
 from sparecap.solve.kernels.loads import pressure
 from sparecap.solve.kernels.paths import bar, grow_tree, trace
 from sparecap.solve.kernels.placing import list_duty, list_resources, mark_own
@@ -87,13 +87,13 @@ def _shun(problem: Problem, scratch: Scratch, mode: Mode, duty: np.ndarray, vary
         scratch.toll[link] *= 1 + spread * uniform(scratch.random)
 
 
-@inner
+@inlined
 def _mark(route: np.ndarray, marked: np.ndarray, value: bool) -> None:
     for link in route:
         marked[link] = value
 
 
-@inner
+@inlined
 def _survives(problem: Problem, scenario: int, marked: np.ndarray) -> bool:
     failed, hit = problem.failed, False
     for index in range(failed.start[scenario], failed.start[scenario + 1]):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inner, kernel
+from sparecap.solve.kernels.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.state import EXACT, PLAIN, SMOOTH, Loads, Mode
 
 _LEAST_EXPONENT = -300.0
@@ -51,7 +51,7 @@ def _shift_weights(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: n
             _rebase(loads, mode, resource)
 
 
-@inner
+@inlined
 def _weight(loads: Loads, mode: Mode, scenario: int, resource: int) -> float:
     excess = loads.load[scenario, resource] - loads.peak[resource]
     return math.exp(max(mode.beta * excess + loads.bias[scenario, resource], _LEAST_EXPONENT))
@@ -107,13 +107,13 @@ def learn(loads: Loads, rate: float, least: float) -> None:
             loads.bias[scenario, resource] = max(least, loads.bias[scenario, resource] - highest[resource])
 
 
-@inner
+@inlined
 def _level(loads: Loads, mode: Mode, resource: int) -> float:
     """The peak of a resource, as the mode sees it."""
     return loads.peak[resource] + (math.log(loads.total[resource]) / mode.beta if mode.pricing == SMOOTH else 0.0)
 
 
-@inner
+@inlined
 def _paid(loads: Loads, mode: Mode, module: float, resource: int, shared: float) -> float:
     """The spare capacity that is paid for when backups share ``shared``. Modules bend it towards a staircase."""
     spare = shared + loads.dedicated[resource]
@@ -172,7 +172,7 @@ def cost_rise(loads: Loads, mode: Mode, cost: np.ndarray, module: float, rise: n
         rise[resource] *= cost[resource]
 
 
-@inner
+@inlined
 def pressure(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray) -> float:
     """How far these loads set their resources' peaks: 0 if none does, and about 1 for each that does alone."""
     found = 0.0

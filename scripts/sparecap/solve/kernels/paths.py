@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparecap.graph.topology import Ragged, Topology
-from sparecap.solve.kernels.compiling import inner
+from sparecap.solve.kernels.compiling import inlined, inner
 from sparecap.solve.kernels.state import Frontier
 
 
@@ -48,14 +48,14 @@ def trace(graph: Topology, frontier: Frontier, source: int, target: int, route: 
     return hops
 
 
-@inner
+@inlined
 def bar(failed: Ragged, scenario: int, toll: np.ndarray) -> None:
     """Bar the links that fail in ``scenario``."""
     for index in range(failed.start[scenario], failed.start[scenario + 1]):
         toll[failed.items[index]] = np.inf
 
 
-@inner
+@inlined
 def fails_in(failed: Ragged, scenario: int, link: int) -> bool:
     """Whether ``scenario`` takes out ``link``."""
     found = False

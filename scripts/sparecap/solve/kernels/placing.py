@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inner, kernel
+from sparecap.solve.kernels.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.loads import shift
 from sparecap.solve.kernels.paths import fails_in
 from sparecap.solve.kernels.state import Choice, Loads, Mode, Problem, Scratch
 
 
-@inner
+@inlined
 def list_duty(problem: Problem, choice: Choice, flow: int, rank: int, duty: np.ndarray) -> int:
     """List in ``duty`` the scenarios in which ``rank`` serves ``flow``, and return their number."""
     hits, first = problem.options.hits, problem.flows.first_duty[flow]
@@ -22,7 +22,7 @@ def list_duty(problem: Problem, choice: Choice, flow: int, rank: int, duty: np.n
     return count
 
 
-@inner
+@inlined
 def list_resources(problem: Problem, route: np.ndarray, scratch: Scratch) -> int:
     """List what ``route`` uses beyond the flow's own dedicated links, and return the number. Repeats count."""
     count = 0
@@ -33,7 +33,7 @@ def list_resources(problem: Problem, route: np.ndarray, scratch: Scratch) -> int
     return count
 
 
-@inner
+@inlined
 def mark_own(problem: Problem, choice: Choice, scratch: Scratch, flow: int, ranks: int) -> None:
     """Mark the links on which the first ``ranks`` backups of ``flow`` hold dedicated capacity."""
     if problem.rules.dedicated:

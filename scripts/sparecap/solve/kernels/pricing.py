@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inner
+from sparecap.solve.kernels.compiling import inlined, inner
 from sparecap.solve.kernels.loads import cost_rise, price_rise
 from sparecap.solve.kernels.paths import link_prices
 from sparecap.solve.kernels.state import EXACT, PLAIN, Loads, Mode, Problem, Scratch
 
 
-@inner
+@inlined
 def uniform(random: np.ndarray) -> float:
     """The next number in [0, 1) of a 64-bit linear congruential generator (Knuth's MMIX constants)."""
     random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
