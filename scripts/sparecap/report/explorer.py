@@ -19,10 +19,10 @@ from sparecap.planner.replayed import replayed
 from sparecap.plans import Plan
 from sparecap.report.maps import Places, bends, ip_links
 
-BUDGET_ROWS = 4_000_000
+BUDGET_ROWS = 2_000_000
 """For all the plans that one page can explore, in rows of switching."""
 _ROW_WEIGHTS = {"switching": 1, "routes": 10, "protection": 10}
-MOST_PLANS = 24
+MOST_PLANS = 14
 """For each network."""
 
 Json = dict[str, Any]
@@ -31,13 +31,15 @@ Json = dict[str, Any]
 def explorable(best: list[pd.DataFrame]) -> set[str]:
     """The folders of the plans to embed, from each network's ``best`` plans.
 
-    Each network gets its smallest plan. Then the networks take turns, smaller plans first, while the budget lasts.
+    Each network gets its smallest plan. Then the networks take turns while the budget lasts, each offering one plan of
+    every scheme, failure kind and layer before a second, and smaller plans first.
     """
-    turns = [
-        (turn, size, folder)
-        for plans in best
-        for turn, (size, folder) in enumerate(sorted((_size(folder), folder) for folder in plans["folder"]))
-    ]
+    turns = []
+    for plans in best:
+        sized = plans.assign(size=plans["folder"].map(_size)).sort_values(["size", "folder"])
+        repeat = sized.groupby(["scheme", "failures", "layer"]).cumcount()
+        offers = sorted(zip(repeat, sized["size"], sized["folder"], strict=True))
+        turns += [(turn, size, folder) for turn, (_, size, folder) in enumerate(offers)]
     chosen, left = set(), BUDGET_ROWS
     for turn, size, folder in sorted(turns):
         if turn == 0 or (turn < MOST_PLANS and size <= left):
