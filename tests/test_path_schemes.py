@@ -82,7 +82,7 @@ def test_bridges_and_islands_are_reported_and_the_rest_is_planned():
 
 
 @pytest.mark.parametrize("solver", ["auto", "ssr", "search", "exact"])
-@pytest.mark.parametrize("scheme", ["shared", "dedicated", "restoration"])
+@pytest.mark.parametrize("scheme", ["shared", "dedicated", "hybrid", "restoration"])
 @pytest.mark.parametrize("demands", [[], [("a", "x", 1)], [("a", "c", 1)]], ids=["no-flow", "no-route", "tree"])
 def test_nothing_to_protect(solver, scheme, demands, tmp_path):
     plan = sparecap.make_plan(network_of(["ab", "bc", "xy"], demands), solver=solver, scheme=scheme, failures="dual")

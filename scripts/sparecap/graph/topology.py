@@ -1,7 +1,7 @@
 """A multigraph as arrays, with nodes and links numbered by their rows in the network's tables."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +17,19 @@ class Ragged(NamedTuple):
 
 def ragged(lists: Sequence[Sequence[int]]) -> Ragged:
     """Pack ``lists`` into two arrays."""
-    start = np.concatenate([[0], np.cumsum([len(row) for row in lists])]).astype(np.int64)
+    start = np.concatenate([[0], np.cumsum([len(one) for one in lists])]).astype(np.int64)
     return Ragged(start, np.fromiter(chain.from_iterable(lists), np.int32, start[-1]))
+
+
+def row(packed: Ragged, number: int) -> list[int]:
+    """One of the lists."""
+    return packed.items[packed.start[number] : packed.start[number + 1]].tolist()
 
 
 def unpack(packed: Ragged) -> list[list[int]]:
     """The lists that :func:`ragged` packed."""
     items, start = packed.items.tolist(), packed.start.tolist()
-    return [items[start[row] : start[row + 1]] for row in range(len(start) - 1)]
+    return [items[first:stop] for first, stop in pairwise(start)]
 
 
 def owners(packed: Ragged) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from sparecap.errors import InputError
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.routes import cheapest_backups
-from sparecap.graph.topology import Ragged, grouped, owners, ragged, unpack
+from sparecap.graph.topology import Ragged, grouped, owners, ragged, row, unpack
 from sparecap.network.model import Network
 from sparecap.schemes.layers import Layers, layers_of
 from sparecap.settings import Settings
@@ -139,26 +139,29 @@ def _disjoint_backups(problem: Problem, layers: Layers, settings: Settings, room
     flows, options, rules = problem.flows, problem.options, problem.rules
     single_cuts = layers_of(layers.network, "link", None).exposure if settings.failures == "dual" else layers.exposure
     price = np.array([problem.cost[used].sum() for used in unpack(problem.uses)])
+
+    def cheapest(flow: int, option: int, count: int) -> list[list[int]]:
+        if not len(row(options.hits, option)):
+            return []
+        ends = int(flows.source[flow]), int(flows.target[flow])
+        routes = cheapest_backups(single_cuts, np.array(row(options.route, option), np.int32), *ends, count, price)
+        return sorted((route.tolist() for route in routes), key=lambda route: price[route].sum())
+
+    def rated(flow: int, option: int, count: int) -> _Disjoint:
+        held = {link for route in cheapest(flow, option, min(count, rules.dedicated)) for link in route}
+        return _Disjoint(option, cheapest(flow, option, count), flows.volume[flow] * price[sorted(held)].sum())
+
     found = []
     for flow, (first, stop) in enumerate(pairwise(flows.first_option.tolist())):
-        count, ends = (
-            min(int(room[first]), settings.max_backups or 2),
-            (int(flows.source[flow]), int(flows.target[flow])),
-        )
-        best = _Disjoint(first, [], np.inf)
-        for option in range(first, stop if rules.dedicated else first + (count == 2)):
-            if options.usable[option]:
-                route = options.route.items[options.route.start[option] : options.route.start[option + 1]]
-                exposed = options.hits.start[option + 1] > options.hits.start[option]
-                routes = cheapest_backups(single_cuts, route, *ends, count, price) if exposed else []
-                backups = sorted((backup.tolist() for backup in routes), key=lambda backup: price[backup].sum())
-                if settings.scheme == "hybrid" and count == 2:
-                    routes = cheapest_backups(single_cuts, route, *ends, 1, price)
-                cost = flows.volume[flow] * price[sorted({link for backup in routes for link in backup})].sum()
-                best = min(best, _Disjoint(option, backups, cost), key=lambda one: one.least_cost)
+        count = min(int(room[first]), settings.max_backups or 2)
+        if rules.dedicated:
+            usable = (option for option in range(first, stop) if options.usable[option])
+            best = min((rated(flow, option, count) for option in usable), key=lambda one: one.least_cost)
+        else:
+            best = _Disjoint(first, cheapest(flow, first, count) if count == 2 else [], 0.0)
         # Where coverage alone decides, a flow need not hold disjoint backups unless only those cover everything.
         obliged = not settings.max_backups or settings.failures != "dual" or count == 2
-        found.append(best if obliged and np.isfinite(best.least_cost) else best._replace(least_cost=0.0))
+        found.append(best if obliged else best._replace(least_cost=0.0))
     return found
 
 

@@ -9,17 +9,12 @@ from collections import defaultdict
 import numpy as np
 import pulp
 
-from sparecap.graph.topology import Ragged
+from sparecap.graph.topology import row
 from sparecap.solve.flows import UnitFlow
 from sparecap.solve.kernels.state import LOST, Choice, Problem
 from sparecap.solve.solution import backups_of, serving, set_backups
 
 Use = dict[int, pulp.LpAffineExpression]
-
-
-def row(lists: Ragged, number: int) -> list[int]:
-    """One of ``lists``."""
-    return lists.items[lists.start[number] : lists.start[number + 1]].tolist()
 
 
 class FlowModel:

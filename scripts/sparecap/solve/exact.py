@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from sparecap.graph.topology import unpack
+from sparecap.graph.topology import row, unpack
 from sparecap.progress import progress
-from sparecap.solve.backup_model import FlowModel, SeveralBackups, Use, flow_model, holds_several, row
+from sparecap.solve.backup_model import FlowModel, SeveralBackups, Use, flow_model, holds_several
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels.state import Choice, Problem, copied, typical_cost
 from sparecap.solve.milp import run_milp
