@@ -98,10 +98,10 @@ def _schemes(plans: pd.DataFrame) -> Iterator[str]:
         shares = rows.groupby([*_PROBLEM, "scheme"], dropna=False)["relative_spare"].min().unstack("scheme")
         for scheme, stricter in (("shared", "dedicated"), ("restoration", "shared")):
             both = shares.reindex(columns=[scheme, stricter]).dropna()
-            if len(saved := (1 - both[scheme] / both[stricter]).dropna()):
-                span = " to ".join(dict.fromkeys(f"{value:.0%}" for value in (saved.min(), saved.max())))
+            if len(needed := (both[scheme] / both[stricter]).dropna()):
+                span = " to ".join(dict.fromkeys(f"{value:.0%}" for value in (needed.min(), needed.max())))
                 names = plans.loc[
-                    plans["network_folder"].isin(saved.index.unique("network_folder")), "network"
+                    plans["network_folder"].isin(needed.index.unique("network_folder")), "network"
                 ].unique()
                 where = ", ".join(names) if len(names) <= 5 else f"{len(names)} networks"
-                yield f"Under {failures} failures, {scheme} saves {span} of the spare capacity of {stricter} ({where})."
+                yield f"Under {failures} failures, {scheme} needs {span} of the spare capacity of {stricter} ({where})."

@@ -20,7 +20,7 @@ class Ours(NamedTuple):
     """Our side of a cell: the value by the paper's ``method`` and at ``best``, and a lower bound on each.
 
     Values within ``margin`` match. ``extra_working`` is by how much the two plans exceed the printed working capacity.
-    ``cause`` explains a worse value where no bound does. A ``headline`` is a paper's best total for a problem.
+    ``cause`` helps to explain a worse value. A ``headline`` is a paper's best total for a problem.
     """
 
     method: float
@@ -64,7 +64,7 @@ def _row(cell: Any, provenance: str, own: Ours) -> list[Any]:
     )
     remarks = [cell.erratum, own.remark]
     if at_best == "worse":
-        remarks.append(_cause(cell.printed, own, own.bound, "any choice among the shortest working routes"))
+        remarks.append(_cause(cell.printed, own, own.bound, "any shortest working routes"))
     elif by_method == "worse":
         remarks.append(_cause(cell.printed, own, own.method_bound, "the plain shortest routes"))
     numbers = [float(cell.printed), own.method, own.best, own.bound]
@@ -90,8 +90,8 @@ def _verdict(cell: Any, provenance: str, own: Ours, value: float, extra_working:
 
 
 def _cause(printed: float, own: Ours, bound: float, routes: str) -> str:
-    if bound > printed + own.margin:
-        return f"Out of reach: on {routes}, no plan needs less than {bound:g}."
-    if own.cause or math.isnan(bound):
+    if math.isnan(bound):
         return own.cause
-    return f"Not ruled out: on {routes}, the bound is {bound:g}."
+    if bound > printed + own.margin:
+        return f"Out of reach: on {routes}, no plan needs less than {bound:g}. {own.cause}".strip()
+    return f"Not ruled out: on {routes}, the bound is {bound:g}. {own.cause}".strip()

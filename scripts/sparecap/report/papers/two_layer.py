@@ -41,7 +41,7 @@ def scorecard(tables: Tables, provenance: dict[str, str]) -> pd.DataFrame:
     def total(network: str, case: str, *solvers: str) -> Ours:
         plans, same_routes = plans_of(network, case), _same_routes(case)
         working = printed.get((network, same_routes, "working"), NONE)
-        return spare_of(plans, plain(plans, *solvers), working=working)._replace(remark=_remark(plans, working))
+        return _explained(spare_of(plans, plain(plans, *solvers), working=working), plans, working)
 
     def ours(cell: Any) -> Ours:
         if cell.quantity == "spare":
@@ -74,6 +74,7 @@ def blocks(tables: Tables, card: pd.DataFrame) -> Iterator[str | Table | Figure]
         if len(rows := card[card["table"] == number]):
             yield Table(f"two-layer-table-{number}", f"Table {number}: spare capacity for {caption}.", _wide(rows))
     yield from _common_pool_figures(card)
+    yield from _restoration_saving(card)
     yield from _restoration_figures(card)
     caption = "Seconds as printed, on processors of 1 to 1.5 GHz, and our CPU seconds. Other hardware: no verdict."
     yield Table("two-layer-timings", caption, _timings(tables, card))
@@ -98,12 +99,17 @@ def _same_routes(case: str) -> str:
     return "partial mesh A" if case.startswith("link ") else case.replace("mesh B", "mesh A")
 
 
-def _remark(plans: pd.DataFrame, printed_working: float) -> str:
-    own_mapping = ((plans["layer"] != "single") & (plans["mapping"] != _PRINTED_MAPPING)).any()
-    remarks = ["The mapping is ours."] if own_mapping else []
-    if abs((working := value_of(plans, "working_capacity")) - printed_working) > 0:
+def _explained(own: Ours, plans: pd.DataFrame, printed_working: float) -> Ours:
+    """Say where the problem that ``plans`` solve is not quite the paper's."""
+    remarks, causes = [], []
+    if ((plans["layer"] != "single") & (plans["mapping"] != _PRINTED_MAPPING)).any():
+        remarks.append("The mapping is ours.")
+        causes.append("The paper's mapping is not printed, and equally short ones differ widely in spare capacity.")
+    if abs(extra := (working := value_of(plans, "working_capacity")) - printed_working) > 0:
         remarks.append(f"Working capacity {working:g}, printed {printed_working:g}.")
-    return " ".join(remarks)
+    if extra < 0:
+        causes.append("The paper's working routes take more fibres, and so are not among ours.")
+    return own._replace(remark=" ".join(remarks), cause=" ".join(causes))
 
 
 def _added(bottom: Ours, top: Ours) -> Ours:
@@ -157,6 +163,20 @@ def _common_pool_figures(card: pd.DataFrame) -> Iterator[Figure]:
     yield Figure("two-layer-fig-12", "Fig. 12: what the common pool saves, by (30).", bar_panels(savings, "saving, %"))
     redundancy = {mesh: 100 * layers(spare, mesh) / layers(working, mesh, "A") for mesh in _MESHES}
     yield Figure("two-layer-fig-13", "Fig. 13: redundancy, at best.", bar_panels(redundancy, "spare, % of working"))
+
+
+def _restoration_saving(card: pd.DataFrame) -> Iterator[str]:
+    """Set the paper's main claim on Table V beside what our bounds allow."""
+    rows = card[(card["quantity"] == "SSR best") & (card["provenance"] != "stand-in")].set_index(["case", "network"])
+    if {"link FID", "link FD"} <= set(rows.index.unique("case")):
+        fid, fd = rows.loc["link FID"], rows.loc["link FD"]
+        printed, ours = ((1 - fd[key] / fid[key]).dropna() for key in ("printed", "at best"))
+        most = (1 - fd["bound"] / fid["at best"]).max()
+        yield (
+            f"Under link failures, and leaving out the stand-ins, the printed FD saves {printed.min():.0%} to "
+            f"{printed.max():.0%} over FID. Ours saves {ours.min():.0%} to {ours.max():.0%}, and our bounds leave room "
+            f"for at most {most:.0%} on these mappings and routes."
+        )
 
 
 def _restoration_figures(card: pd.DataFrame) -> Iterator[Figure]:
