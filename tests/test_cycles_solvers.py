@@ -12,9 +12,11 @@ from cycles_reference import K4, K5, WHEEL, graph_of, paper_optimum, plain_cycle
 from helpers import multigraphs
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
-from sparecap.solve.cycles import kernels
 from sparecap.solve.cycles.catalogue import all_cycles, segment_bits
 from sparecap.solve.cycles.exact import DualCover
+from sparecap.solve.cycles.kernels.admission import protect_links, second_switches
+from sparecap.solve.cycles.kernels.pool import attach, open_cycle
+from sparecap.solve.cycles.kernels.sharing import candidates
 from sparecap.solve.cycles.model import UNLIMITED, directed
 from sparecap.solve.cycles.online import Provisioner
 from sparecap.solve.cycles.pool import design_of, empty_pool
@@ -62,9 +64,9 @@ def test_the_sharing_rule_admits_exactly_what_enumeration_does(seed):
     cycles, units, refused = [long[n] for n in random.integers(len(long), size=10)], [], 0
     pool = empty_pool(graph, np.full(20, UNLIMITED), 10, 100)
     for cycle in cycles:
-        kernels._open_cycle(graph, pool, np.array(cycle))
+        open_cycle(graph, pool, np.array(cycle))
     for arc in random.integers(20, size=40).tolist():
-        open_to, blocked, _ = kernels._candidates(graph, pool, arc)
+        open_to, blocked, _ = candidates(graph, pool, arc)
         verdicts = {
             (int(open_to[a]), int(open_to[b])): not (blocked[a] & blocked[b]).any()
             for a, b in combinations(range(len(open_to)), 2)
@@ -74,7 +76,7 @@ def test_the_sharing_rule_admits_exactly_what_enumeration_does(seed):
         for pair in [pair for pair, valid in verdicts.items() if valid][:1]:
             pool.unit_arc[len(units)] = arc
             for side in (0, 1):
-                kernels._attach(pool, len(units), side, pair[side])
+                attach(pool, len(units), side, pair[side])
             units.append((arc, pair))
     assert refused and len(units) > 8
 
@@ -137,9 +139,9 @@ def test_cross_connects_count_the_second_cuts_that_hit_the_first_segment():
     graph = graph_of([(0, 1), (0, 2), (2, 1), (0, 3), (3, 4), (4, 1), (2, 3), (2, 4)])
     pool = empty_pool(graph, np.full(16, UNLIMITED), 2, 1)
     pool.unit_arc[0] = 0
-    kernels.protect_links(graph, pool, np.arange(1))
+    protect_links(graph, pool, np.arange(1))
     assert sorted(map(len, design_of(pool).cycles)) == [3, 4]
-    hits = [kernels.second_switches(graph, pool, np.arange(1), np.arange(8) == link) for link in range(8)]
+    hits = [second_switches(graph, pool, np.arange(1), np.arange(8) == link) for link in range(8)]
     assert hits == [0, 1, 1, 0, 0, 0, 0, 0]
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from sparecap.progress import progress
 from sparecap.solve.budget import Budget
-from sparecap.solve.cycles import kernels
 from sparecap.solve.cycles.cover import SLACK, Relaxed, plain_cover, relax
+from sparecap.solve.cycles.kernels.annealing import best_variant
+from sparecap.solve.cycles.kernels.building import shortest_path
 from sparecap.solve.cycles.model import Problem
 
 _ROUNDS, _STARTS, _MOVES = 20, 60, 300
@@ -30,7 +31,7 @@ def generated_cycles(problem: Problem, budget: Budget) -> list[list[int]]:
 def _shortest_cycle(problem: Problem, arc: int) -> list[int]:
     graph = problem.graph
     weight = np.where(np.arange(len(graph.tail)) == arc, np.inf, 1.0)
-    return [*kernels.shortest_path(graph, weight, graph.tail[arc], graph.tail[arc ^ 1]).tolist(), arc ^ 1]
+    return [*shortest_path(graph, weight, graph.tail[arc], graph.tail[arc ^ 1]).tolist(), arc ^ 1]
 
 
 def _profitable(problem: Problem, cycles: list[list[int]], relaxed: Relaxed, seed: int) -> list[list[int]]:
@@ -41,9 +42,7 @@ def _profitable(problem: Problem, cycles: list[list[int]], relaxed: Relaxed, see
         toll = toll + (toll + prize)[np.arange(len(toll)) ^ 1]
     found, random = {}, np.random.default_rng(seed)
     for start in random.choice(np.flatnonzero(relaxed.copies) if relaxed.copies.any() else len(cycles), _STARTS):
-        cycle, profit = kernels.best_variant(
-            graph, np.array(cycles[start]), prize, toll, _MOVES, int(random.integers(1 << 31))
-        )
+        cycle, profit = best_variant(graph, np.array(cycles[start]), prize, toll, _MOVES, int(random.integers(1 << 31)))
         if profit > SLACK * graph.price.mean():
             found[frozenset(cycle.tolist())] = cycle.tolist()
     return list(found.values())

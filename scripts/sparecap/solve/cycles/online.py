@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sparecap.solve.cycles import kernels
+from sparecap.solve.cycles.kernels.admission import FELL_BACK, REJECTED, admit, release, second_switches
+from sparecap.solve.cycles.kernels.pool import NONE
 from sparecap.solve.cycles.model import BRIDGE, Arcs, Design
 from sparecap.solve.cycles.pool import design_of, empty_pool, enlarged
 
@@ -25,16 +26,16 @@ class Provisioner:
         """Set up one channel on the arcs ``route``. Return its units, or None if it is rejected and nothing changed."""
         self._make_rows(len(route))
         units = np.array(self._vacant[-len(route) :], np.int64)
-        outcome = kernels.admit(self.graph, self.pool, units, route, self._full_path)
-        if outcome == kernels.REJECTED:
+        outcome = admit(self.graph, self.pool, units, route, self._full_path)
+        if outcome == REJECTED:
             return None
         del self._vacant[-len(route) :]
-        self.fallbacks += outcome == kernels.FELL_BACK
+        self.fallbacks += outcome == FELL_BACK
         return units
 
     def disconnect(self, units: np.ndarray) -> None:
         """End the connection that has ``units``."""
-        kernels.release(self.pool, units)
+        release(self.pool, units)
         self._vacant += units.tolist()
 
     def design(self) -> Design:
@@ -47,11 +48,11 @@ class Provisioner:
         Both ends of each cut link switch once. With signalling the first unit starts on its shorter segment, and its
         ends switch again if the second cut drives it off. Without, it is sent on both cycles from the start.
         """
-        units = np.flatnonzero(self.pool.unit_cycles[:, 0] != kernels.NONE)
+        units = np.flatnonzero(self.pool.unit_cycles[:, 0] != NONE)
         loaded = np.bincount(self.pool.unit_arc[units] >> 1, minlength=len(self.graph.cut)) > 0
         if loaded.sum() < 2:
             return {}
-        again = kernels.second_switches(self.graph, self.pool, units, loaded) / (len(units) * (loaded.sum() - 1))
+        again = second_switches(self.graph, self.pool, units, loaded) / (len(units) * (loaded.sum() - 1))
         return {
             "xc_max_signalled": _SWITCHES_PER_CUT * (3 if again else 2),
             "xc_mean_signalled": _SWITCHES_PER_CUT * (2 + again),

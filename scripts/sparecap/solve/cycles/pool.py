@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparecap.solve.cycles.kernels import NONE, Pool
+from sparecap.solve.cycles.kernels.pool import NONE, Pool
 from sparecap.solve.cycles.model import Arcs, Design
 
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from sparecap.progress import progress
 from sparecap.solve.budget import Budget
-from sparecap.solve.cycles import kernels
 from sparecap.solve.cycles.cover import SLACK, plain_cover, relax
+from sparecap.solve.cycles.kernels.admission import protect_links
+from sparecap.solve.cycles.kernels.annealing import add_twin, anneal, pool_cost
+from sparecap.solve.cycles.kernels.pool import NONE, Pool
 from sparecap.solve.cycles.model import Design, Problem
 from sparecap.solve.cycles.pool import design_of, empty_pool
 
@@ -44,8 +46,8 @@ def _annealed(problem: Problem, cycles: list[list[int]], placements_per_step: in
     """The cheapest design seen, among those that overdraw the room least."""
     graph, room = problem.graph, problem.room
 
-    def rank(state: kernels.Pool) -> tuple[int, float]:
-        return int(np.maximum(-state.room, 0).sum()), kernels.pool_cost(graph, state, room)
+    def rank(state: Pool) -> tuple[int, float]:
+        return int(np.maximum(-state.room, 0).sum()), pool_cost(graph, state, room)
 
     pool = min((_start(problem, cycles, waiver, budget) for waiver in _WAIVERS), key=rank)
     best, best_rank = design_of(pool), rank(pool)
@@ -53,13 +55,13 @@ def _annealed(problem: Problem, cycles: list[list[int]], placements_per_step: in
     for step, temperature in enumerate(progress(temperatures, "p-cycles")):
         if budget.expired():
             break
-        kernels.anneal(graph, pool, room, temperature, placements_per_step, budget.seed("cycle search", step))
+        anneal(graph, pool, room, temperature, placements_per_step, budget.seed("cycle search", step))
         if rank(pool) < best_rank:
             best, best_rank = design_of(pool), rank(pool)
     return best
 
 
-def _start(problem: Problem, cycles: list[list[int]], waiver: float, budget: Budget) -> kernels.Pool:
+def _start(problem: Problem, cycles: list[list[int]], waiver: float, budget: Budget) -> Pool:
     """Twins where they protect a unit for less than ``waiver`` channels, and SPPP for the other units."""
     graph, room, units = problem.graph, problem.room, int(problem.load.sum())
     # Besides the cycles in use, a move holds two variants, and two new cycles for each unit of the two it withdrew.
@@ -67,12 +69,12 @@ def _start(problem: Problem, cycles: list[list[int]], waiver: float, budget: Bud
     pool = empty_pool(graph, room, rows, units, _OVERDRAFT * (graph.price.mean() or 1.0))
     pool.unit_arc[:] = np.repeat(np.arange(len(room)), problem.load)
     _add_twins(problem, cycles, waiver, pool, budget)
-    waiting = np.flatnonzero(pool.unit_cycles[:, 0] == kernels.NONE)
-    kernels.protect_links(graph, pool, np.random.default_rng(budget.seed("cycle order")).permutation(waiting))
+    waiting = np.flatnonzero(pool.unit_cycles[:, 0] == NONE)
+    protect_links(graph, pool, np.random.default_rng(budget.seed("cycle order")).permutation(waiting))
     return pool
 
 
-def _add_twins(problem: Problem, cycles: list[list[int]], waiver: float, pool: kernels.Pool, budget: Budget) -> None:
+def _add_twins(problem: Problem, cycles: list[list[int]], waiver: float, pool: Pool, budget: Budget) -> None:
     """Dive: buy the twins that the LP wants most, where they beat the ``waiver``, and solve again for what is left."""
     cover, price = plain_cover(problem._replace(room=pool.room), cycles, waiver), problem.graph.price
     first_unit, left = np.searchsorted(pool.unit_arc, np.flatnonzero(problem.load)), cover.needs.copy()
@@ -84,7 +86,7 @@ def _add_twins(problem: Problem, cycles: list[list[int]], waiver: float, pool: k
             served, uses = cover.gives[:, column] & (left > 0), cover.uses[:, column]
             if price @ uses < waiver * price.mean() * served.sum() and (pool.room[uses] > 0).all():
                 left -= served
-                kernels.add_twin(problem.graph, pool, np.array(cycles[column]), (first_unit + left)[served])
+                add_twin(problem.graph, pool, np.array(cycles[column]), (first_unit + left)[served])
         if left.sum() == before:
             break
         columns = columns[np.argsort(relaxed.reduced, kind="stable")[: np.count_nonzero(left) + _FURTHER_CYCLES]]

@@ -6,7 +6,7 @@ Under dual failures the secondary routes first follow the flow's cut-groups, as 
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inlined, inner
+from sparecap.solve.compiling import inlined, inner
 from sparecap.solve.kernels.loads import pressure
 from sparecap.solve.kernels.paths import bar, grow_tree, trace
 from sparecap.solve.kernels.placing import list_duty, list_resources, mark_own

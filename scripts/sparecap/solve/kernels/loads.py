@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inlined, inner, kernel
+from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.state import EXACT, PLAIN, SMOOTH, Loads, Mode
 
 _LEAST_EXPONENT = -300.0

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inner, kernel
+from sparecap.solve.compiling import inner, kernel
 from sparecap.solve.kernels.cover import cover
 from sparecap.solve.kernels.loads import pressure, shift, total_cost
 from sparecap.solve.kernels.paths import bar, grow_tree, trace

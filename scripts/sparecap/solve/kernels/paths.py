@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparecap.graph.topology import Ragged, Topology
-from sparecap.solve.kernels.compiling import inlined, inner
+from sparecap.solve.compiling import inlined, inner
 from sparecap.solve.kernels.state import Frontier
 
 

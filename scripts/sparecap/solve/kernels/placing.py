@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inlined, inner, kernel
+from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.loads import shift
 from sparecap.solve.kernels.paths import fails_in
 from sparecap.solve.kernels.state import Choice, Loads, Mode, Problem, Scratch

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparecap.solve.kernels.compiling import inlined, inner
+from sparecap.solve.compiling import inlined, inner
 from sparecap.solve.kernels.loads import cost_rise, price_rise
 from sparecap.solve.kernels.paths import link_prices
 from sparecap.solve.kernels.state import EXACT, PLAIN, Loads, Mode, Problem, Scratch

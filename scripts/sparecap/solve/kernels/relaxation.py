@@ -7,7 +7,7 @@ exact for restoration, and a relaxation of several preplanned backups.
 import numpy as np
 
 from sparecap.graph.topology import Ragged
-from sparecap.solve.kernels.compiling import inner, kernel
+from sparecap.solve.compiling import inner, kernel
 from sparecap.solve.kernels.paths import bar, fails_in, grow_tree, link_prices, trace
 from sparecap.solve.kernels.state import Problem, Scratch
 

@@ -1,0 +1,44 @@
+"""How kernels are compiled. Kernels that call each other share a folder."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+_PACKAGE = Path(__file__).parents[1]
+# Without numba's runtime a kernel cannot allocate, but spends no time counting references, which threads contend for.
+_NO_RUNTIME = {"_nrt": False}
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+@cache
+def _digest(folder: Path) -> str:
+    """A hash of the modules in ``folder``, and of those that they import."""
+    sources = set(folder.glob("*.py"))
+    code = "".join(source.read_text("utf-8") for source in sources)
+    imported = re.findall(r"^from sparecap\.([\w.]+) import", code, re.MULTILINE)
+    sources |= {_PACKAGE / f"{name.replace('.', '/')}.py" for name in imported}
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()[:8]
+
+
+def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    def compile_(function: Callable[..., Any]) -> Any:
+        # Numba's cache does not notice when a callee in another file changes, so the cache's name holds all sources.
+        function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
+        return njit(nogil=True, error_model="numpy", **options)(function)
+
+    return compile_
+
+
+allocating = _compiler(cache=True)
+"""A kernel that creates arrays."""
+kernel = _compiler(cache=True, **_NO_RUNTIME)
+"""A kernel that creates none."""
+inner = _compiler(**_NO_RUNTIME, **_NO_WRAPPERS)
+"""One that only kernels call. It compiles faster, and is cached as a part of its callers."""
+inlined = _compiler(forceinline=True, **_NO_RUNTIME, **_NO_WRAPPERS)
+"""An inner one so small that a call, which copies every array's header, would cost more than its work."""

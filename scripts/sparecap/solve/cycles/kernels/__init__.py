@@ -1,0 +1,1 @@
+"""The compiled p-cycle routines."""
