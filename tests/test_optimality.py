@@ -13,7 +13,7 @@ import sparecap
 from helpers import network_of
 from reference import BruteForce
 from sparecap.schemes.formulation import formulate
-from sparecap.schemes.working import lightpath_routes, working_routes
+from sparecap.schemes.working import loaded_lightpaths, working_routes
 
 DUAL, JOINT, STUBS = {"failures": "dual"}, {"working": "joint"}, {"stub_release": True}
 RESTORE, DEDICATED, HYBRID = ({"scheme": scheme} for scheme in ("restoration", "dedicated", "hybrid"))
@@ -78,7 +78,7 @@ def slots_of(plan):
     network, chosen, mapping = plan.network, plan.settings, plan.tables.get("mapping")
     working = working_routes(network, chosen, mapping)
     if chosen.layer == "bottom":
-        working, mapping = lightpath_routes(network, chosen, mapping, working), None
+        working, mapping = loaded_lightpaths(network, chosen, mapping, working), None
     stated = formulate(network, chosen, mapping, working)
     return dict(zip(stated.flows["flow"], np.diff(stated.problem.flows.first_slot), strict=True))
 

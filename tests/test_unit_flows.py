@@ -5,10 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from helpers import multigraphs
+from sparecap.graph.shortest import cheapest_route
 from sparecap.graph.topology import topology
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
-from sparecap.solve.flows import UnitFlow, cheapest_route
+from sparecap.solve.flows import UnitFlow
 from sparecap.solve.milp import run_milp
 
 

@@ -4,10 +4,18 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 _MOST_LISTED = 12
+_MOST_NAMED = 6
 
 
 class InputError(ValueError):
     """A file, a setting or a request that cannot be used. The message names the place and the cause."""
+
+
+def some(words: Iterable[str], joint: str = ", ") -> str:
+    """The first few of ``words``, and how many more there are."""
+    listed = list(words)
+    more = [f"{len(listed) - _MOST_NAMED} more"] if len(listed) > _MOST_NAMED else []
+    return joint.join(listed[:_MOST_NAMED] + more)
 
 
 def suggestion(word: object, valid: Iterable[str]) -> str:

@@ -20,7 +20,7 @@ class Settings(Strict):
     working: Literal["fixed", "joint"] = Field("fixed", description="joint: choose among equally short working routes")
     metric: Literal["hops", "length"] = Field("hops", description="what makes a working route short")
     ties: Literal["balanced", "first"] = Field(
-        "balanced", description="among equally short working routes: the least loaded, or the first in link order"
+        "balanced", description="among equally short routes: the least loaded, or the first in link order"
     )
     layer: Layer = Field("single", description="the layer that protects")
     top: Literal["given", "full-mesh"] = Field("given", description="the network's IP links, or a mesh of its routers")
@@ -95,7 +95,8 @@ class Settings(Strict):
     def for_mapping(self) -> "Settings":
         """These settings with defaults for all that the mapping stage ignores, so that plans can share a mapping."""
         failures = "link" if self.failures == "dual" else self.failures
-        return Settings.checked({"layer": "top", "failures": failures} | self._only("top", "mapping", "milp_solver"))
+        kept = self._only("top", "mapping", "ties", "milp_solver")
+        return Settings.checked({"layer": "top", "failures": failures} | kept)
 
     def for_routing(self) -> "Settings":
         """These settings with defaults for all that the route stage ignores, so that plans can share routes."""

@@ -94,27 +94,18 @@ class _Graph:
 
 
 def _least_payment(plan: Plan, replayed: Replay, weight: np.ndarray) -> float:
-    """What all flows pay at the least. A flow that the plan does not cover fully pays for no backups."""
+    """What all flows pay at the least, each on its best working route."""
     routing, settings, down, part = replayed.routing, plan.settings, replayed.down, replayed.part
     graph, flows = _Graph(routing), routing.flows
     flow, routes = _candidates(plan, routing, graph)
     if settings.stub_release and len(np.unique(flow)) < (flows["routes"] > 0).sum():
         return -math.inf
     source, target = flows["source"].to_numpy()[flow], flows["target"].to_numpy()[flow]
-    broken = (routes @ csr_array(down).T).tocsr().tocoo()
-    route, scenario = broken.row, broken.col
-    price = np.zeros(len(flow))
-    if settings.stub_release:
-        freed = weight * ~down
-        for first in range(0, len(route), 10_000):
-            some = slice(first, first + 10_000)
-            price -= np.bincount(
-                route[some], routes[route[some]].multiply(freed[scenario[some]]).sum(axis=1), len(flow)
-            )
+    route, scenario = (routes @ csr_array(down).T).nonzero()
+    price = -_stub_credit(routes, route, scenario, weight * ~down) if settings.stub_release else np.zeros(len(flow))
 
-    covered = ~np.isin(flow, replayed.flow[(replayed.route == LOST) & ~replayed.apart])
-    to_survive = covered[route] & (part[scenario, source[route]] == part[scenario, target[route]])
-    route, scenario = route[to_survive], scenario[to_survive]
+    connected = part[scenario, source[route]] == part[scenario, target[route]]
+    route, scenario = route[connected], scenario[connected]
     if settings.scheme != "restoration" and settings.failures != "dual":
         # One backup for all failures is required of every flow that can have one.
         alone = np.zeros(len(flow))
@@ -124,12 +115,26 @@ def _least_payment(plan: Plan, replayed: Replay, weight: np.ndarray) -> float:
         whole = np.isin(flow, flow[np.isfinite(alone)])
         price[whole] += alone[whole]
         route, scenario = route[~whole[route]], scenario[~whole[route]]
-    weighty = weight.sum(axis=1)[scenario] > 0
-    for number, hit in _grouped(scenario[weighty], route[weighty]):
-        sources, row = np.unique(source[hit], return_inverse=True)
-        price[hit] += graph.distances(np.where(down[number], np.inf, weight[number]), sources)[row, target[hit]]
-    cheapest = pd.Series(price).groupby(flow).min()
+
+    paid, weighty = np.zeros(len(route)), np.flatnonzero(weight.sum(axis=1)[scenario])
+    for number, events in _grouped(scenario[weighty], weighty):
+        sources, row = np.unique(source[route[events]], return_inverse=True)
+        toll = np.where(down[number], np.inf, weight[number])
+        paid[events] = graph.distances(toll, sources)[row, target[route[events]]]
+    # A plan with as much coverage loses no more of a flow's scenarios than this one, at best the dearest.
+    may_lose = np.bincount(replayed.flow[(replayed.route == LOST) & ~replayed.apart], minlength=len(flows))
+    if may_lose.any():
+        paid[pd.Series(paid).groupby(route).rank(method="first", ascending=False) <= may_lose[flow[route]]] = 0
+    cheapest = pd.Series(price + np.bincount(route, paid, len(flow))).groupby(flow).min()
     return float(flows["volume"].to_numpy()[cheapest.index] @ cheapest.to_numpy())
+
+
+def _stub_credit(routes: csr_array, route: np.ndarray, scenario: np.ndarray, freed: np.ndarray) -> np.ndarray:
+    """For each of ``routes``, the weight of its surviving links over all the scenarios that break it."""
+    credit = np.zeros(routes.shape[0])
+    for number, broken in _grouped(scenario, route):
+        credit[broken] += routes[broken] @ freed[number]
+    return credit
 
 
 def _grouped(keys: np.ndarray, values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

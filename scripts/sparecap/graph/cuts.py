@@ -11,9 +11,8 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from sparecap.graph.components import component_labels
 from sparecap.graph.topology import Topology
 
 
@@ -94,12 +93,6 @@ def find_cuts(graph: Topology) -> Cuts:
     solid = np.vstack([graph.ends[in_no_cut], np.array(joined, np.int32).reshape(-1, 2)])
     size = len(tree.order)
     return Cuts(component_labels(size, graph.ends), component_labels(size, solid), sorted(bridges), classes, class_of)
-
-
-def component_labels(nodes: int, ends: np.ndarray) -> np.ndarray:
-    """For each of ``nodes`` nodes, the number of its component in the graph with the links ``ends``."""
-    matrix = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(nodes, nodes))
-    return connected_components(matrix, directed=False)[1]
 
 
 def _depth_first_tree(graph: Topology) -> _Tree:

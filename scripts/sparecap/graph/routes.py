@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from sparecap.graph.exposure import Exposure
 from sparecap.graph.topology import Topology
@@ -23,16 +21,6 @@ class Found(NamedTuple):
     routes: list[np.ndarray]
     next_length: float
     steps: int
-
-
-def distances(graph: Topology, weight: np.ndarray) -> np.ndarray:
-    """The distance between every two nodes, given a positive ``weight`` per link."""
-    nodes = len(graph.start) - 1
-    heaviest_first = np.argsort(-weight)
-    lightest = np.zeros((nodes, nodes))
-    low, high = np.sort(graph.ends[heaviest_first], axis=1).T
-    lightest[low, high] = weight[heaviest_first]
-    return dijkstra(csr_array(lightest), directed=False)
 
 
 @njit(cache=True, nogil=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 
 class Ragged(NamedTuple):
@@ -19,6 +20,12 @@ def ragged(lists: Sequence[Sequence[int]]) -> Ragged:
     """Pack ``lists`` into two arrays."""
     start = np.concatenate([[0], np.cumsum([len(one) for one in lists])]).astype(np.int64)
     return Ragged(start, np.fromiter(chain.from_iterable(lists), np.int32, start[-1]))
+
+
+def incidence(lists: Sequence[Sequence[int]] | Ragged, columns: int) -> csr_array:
+    """A 0/1 matrix with a row for each of ``lists``."""
+    start, items = lists if isinstance(lists, Ragged) else ragged(lists)
+    return csr_array((np.ones(len(items), np.int32), items, start), shape=(len(start) - 1, columns))
 
 
 def row(packed: Ragged, number: int) -> list[int]:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from sparecap.errors import InputError
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.routes import cheapest_backups
-from sparecap.graph.topology import Ragged, grouped, owners, ragged, row, unpack
+from sparecap.graph.topology import Ragged, grouped, incidence, owners, ragged, row, unpack
 from sparecap.network.model import Network
 from sparecap.schemes.layers import Layers, layers_of
 from sparecap.settings import Settings
@@ -95,14 +94,10 @@ def _starts(counts: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
-def _incidence(lists: Ragged, columns: int) -> csr_array:
-    return csr_array((np.ones(len(lists.items), np.int32), lists.items, lists.start), (len(lists.start) - 1, columns))
-
-
 def _options(layers: Layers, routes: Ragged, ends: np.ndarray, usable: np.ndarray) -> Options:
     """Find the scenarios that break each route: equation (7)."""
     threats, part = layers.exposure.threats, layers.exposure.part
-    product = (_incidence(routes, len(layers.links)) @ _incidence(threats, len(part))).sorted_indices()
+    product = (incidence(routes, len(layers.links)) @ incidence(threats, len(part))).sorted_indices()
     option, scenario = owners(Ragged(product.indptr, product.indices)), product.indices
     apart = part[scenario, ends[option, 0]] != part[scenario, ends[option, 1]]
     hits, severs = (grouped(option[chosen], scenario[chosen], len(ends)) for chosen in (~apart, apart))

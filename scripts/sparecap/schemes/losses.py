@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from sparecap.errors import some
 from sparecap.graph.topology import owners
 from sparecap.plans import TABLES
 from sparecap.schemes.formulation import Formulation
 from sparecap.settings import Settings
 from sparecap.solve.kernels.state import LOST, Choice
 from sparecap.solve.solution import serving
-
-_MOST_NAMED = 5
 
 
 def loss_table(stated: Formulation, choice: Choice, settings: Settings) -> pd.DataFrame:
@@ -62,14 +61,12 @@ def loss_notes(losses: pd.DataFrame) -> list[str]:
     """A sentence for each cause that the user should hear of."""
     wording = {
         "unconnected": ("flow", "have no route at all, since their ends are not connected, and are left out"),
-        "disconnected": ("scenario", "cannot be protected against failures that separate their ends"),
+        "disconnected": ("scenario", "no plan can protect against a failure that separates their ends"),
         "max-backups": ("scenario", "hold too few backups to survive every failure that they could"),
     }
     notes = []
     for cause, (culprit, words) in wording.items():
         rows = losses[losses["cause"] == cause]
         if len(rows):
-            names = rows[culprit].unique().tolist()
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-            notes.append(f"{rows['flow'].nunique()} flows {words}: {', '.join(names[:_MOST_NAMED])}{more}.")
+            notes.append(f"Flows that {words} ({rows['flow'].nunique()}): {some(rows[culprit].unique())}.")
     return notes

@@ -5,20 +5,20 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from sparecap.errors import InputError, suggestion
+from sparecap.errors import InputError, some, suggestion
+from sparecap.graph.components import parts, separated
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.scenarios import failure_scenarios
-from sparecap.graph.topology import numbered_ends, topology, topology_of
+from sparecap.graph.shortest import BALANCING_PASSES, cheapest_route
+from sparecap.graph.topology import incidence, numbered_ends, topology, topology_of
 from sparecap.network.model import Network
 from sparecap.progress import log
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
-from sparecap.solve.connectivity import Connectivity, Cut, Layers, Routes, Unsurvivable, incidence, parts, separated
-from sparecap.solve.flows import cheapest_route
+from sparecap.solve.connectivity import Connectivity, Cut, Overlay, Routes, Unsurvivable
 from sparecap.solve.mapping import Mapped, survivable_routes
 from sparecap.solve.milp import check_solver
 
-_MOST_NAMED = 6
 _WAY_OUT = "Mapping 'shortest' plans what can be protected, and lists the rest."
 
 
@@ -31,7 +31,7 @@ def map_layers(network: Network, settings: Settings) -> pd.DataFrame:
     settings = settings.for_mapping()
     network = network.with_top(settings.top)
     if settings.mapping == "shortest":
-        routes, method = _shortest_routes(network), "shortest"
+        routes, method = _shortest_routes(network, settings.ties), "shortest"
     elif settings.mapping == "survivable":
         routes, optimal = _survivable_routes(network, settings)
         method = "exact" if optimal else "heuristic"
@@ -42,10 +42,10 @@ def map_layers(network: Network, settings: Settings) -> pd.DataFrame:
     return mapping_table(network, routes, "primary", method)
 
 
-def layers_of(network: Network) -> Layers:
+def overlay_of(network: Network) -> Overlay:
     """Both layers of ``network`` as arrays."""
     nodes = network.nodes["node"]
-    return Layers(topology_of(nodes, network.links), numbered_ends(nodes, network.top_links))
+    return Overlay(topology_of(nodes, network.links), numbered_ends(nodes, network.top_links))
 
 
 def mapping_table(network: Network, routes: Routes, role: str, method: str) -> pd.DataFrame:
@@ -73,7 +73,7 @@ def supplied_routes(network: Network, name: str, role: str) -> Routes:
     if missing := [link for link in network.top_links["link"] if link not in fibres]:
         raise InputError(
             f"{network.name}: mapping {name!r} has no {role} route for {len(missing)} of the "
-            f"{len(network.top_links)} IP links: {_some(map(repr, missing))}"
+            f"{len(network.top_links)} IP links: {some(map(repr, missing))}"
         )
     return numbered_routes(network, (fibres[link] for link in network.top_links["link"]))
 
@@ -82,33 +82,34 @@ def describe_cuts(network: Network, cuts: Sequence[Cut], scenario_names: Sequenc
     """Say in a sentence that one of these failures always breaks one of these ``cuts``."""
     nodes, links = network.nodes["node"].tolist(), network.top_links["link"].tolist()
     phrases = [
-        f"the failure of {_some((scenario_names[number] for number in cut.scenarios), ' or ')} takes out the cut "
-        f"{{{_some(links[link] for link in cut.links)}}}, which separates "
-        f"router{'s' * (len(cut.side) > 1)} {_some(nodes[node] for node in cut.side)} from the rest"
+        f"the failure of {some((scenario_names[number] for number in cut.scenarios), ' or ')} takes out the cut "
+        f"{{{some(links[link] for link in cut.links)}}}, which separates "
+        f"router{'s' * (len(cut.side) > 1)} {some(nodes[node] for node in cut.side)} from the rest"
         for cut in cuts
     ]
-    return f"Whatever the routes, {_some(phrases, '; or ')}."
+    return f"Whatever the routes, {some(phrases, '; or ')}."
 
 
-def _some(words: Iterable[str], joint: str = ", ") -> str:
-    listed = list(words)
-    more = [f"{len(listed) - _MOST_NAMED} more"] if len(listed) > _MOST_NAMED else []
-    return joint.join(listed[:_MOST_NAMED] + more)
-
-
-def _shortest_routes(network: Network) -> Routes:
-    (fibres, ip_ends), routes = layers_of(network), []
-    for link, (source, target) in zip(network.top_links["link"], ip_ends.tolist(), strict=True):
-        route = cheapest_route(fibres, source, target, np.ones(len(fibres.ends)))
-        if route is None:
-            raise InputError(f"{network.name}: IP link {link!r} cannot be mapped, since no fibres connect its ends")
-        routes.append(route)
+def _shortest_routes(network: Network, ties: str) -> Routes:
+    """Routes of fewest hops. With ``balanced`` ties, each then moves in turn to where the fewest others are."""
+    fibres, ip_ends = overlay_of(network)
+    routes: Routes = [[] for _ in ip_ends]
+    load, hop = np.zeros(len(fibres.ends)), len(ip_ends) * len(fibres.ends)
+    for sweep in range(1 + BALANCING_PASSES * (ties == "balanced")):
+        for number, (source, target) in enumerate(ip_ends.tolist()):
+            load[routes[number]] -= 1
+            route = cheapest_route(fibres, source, target, hop + load * (sweep > 0))
+            if route is None:
+                link = network.top_links["link"].iloc[number]
+                raise InputError(f"{network.name}: IP link {link!r} cannot be mapped, since no fibres connect its ends")
+            routes[number] = route
+            load[route] += 1
     return routes
 
 
 def _survivable_routes(network: Network, settings: Settings) -> Mapped:
     check_solver(settings.milp_solver)
-    layers, shortest = layers_of(network), _shortest_routes(network)
+    layers, shortest = overlay_of(network), _shortest_routes(network, settings.ties)
     names, failed = failure_scenarios(network, settings.failures)
     dead = incidence(failed, len(network.links)).toarray().astype(bool)
     doomed = separated(layers.fibres.ends, dead, layers.ip_ends)
@@ -131,7 +132,7 @@ def _survivable_routes(network: Network, settings: Settings) -> Mapped:
         ) from None
 
 
-def _check_inevitable_losses(layers: Layers, doomed: np.ndarray, of_nodes: bool) -> None:
+def _check_inevitable_losses(layers: Overlay, doomed: np.ndarray, of_nodes: bool) -> None:
     """Refuse a failure whose ``doomed`` IP links, which no fibres can carry, already split the working routers."""
     ends = layers.ip_ends
     whole = parts(ends, np.zeros((1, len(ends)), bool), ends)[0]
@@ -147,7 +148,7 @@ def _check_inevitable_losses(layers: Layers, doomed: np.ndarray, of_nodes: bool)
                 raise Unsurvivable([Cut(side, np.flatnonzero(inside[:, 0] != inside[:, 1]), np.array([scenario]))])
 
 
-def _check_ip_bridges(layers: Layers, shortest: Routes) -> None:
+def _check_ip_bridges(layers: Overlay, shortest: Routes) -> None:
     """Refuse an IP link that is a cut by itself: it needs one of the fibres at its source, and each can fail."""
     for link in find_cuts(topology(layers.nodes, layers.ip_ends)).bridges[:1]:
         labels = parts(layers.ip_ends, np.arange(len(shortest))[None] == link, layers.ip_ends)[0]

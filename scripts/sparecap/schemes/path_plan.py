@@ -92,10 +92,10 @@ def _weights(stated: Formulation, weight: np.ndarray) -> pd.DataFrame:
 def _route_notes(flows: pd.DataFrame) -> list[str]:
     notes = []
     if detours := int(flows["detour"].sum()):
-        notes.append(f"{detours} flows take a longer working route, since no shortest one leaves room for backups.")
+        notes.append(f"Flows on a longer working route, since no shortest one leaves room for backups: {detours}.")
     if crowded := int((~flows["complete"].astype(bool)).sum()):
         notes.append(
-            f"{crowded} flows have over {MOST_CANDIDATES} equally short routes. Only the first were tried, and the "
-            "lower bound leaves these flows out."
+            f"Flows with too many equally short routes: {crowded}. Only the first {MOST_CANDIDATES} were tried, and "
+            "the lower bound leaves these flows out."
         )
     return notes

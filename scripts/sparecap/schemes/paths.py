@@ -10,7 +10,7 @@ from sparecap.plans import Plan
 from sparecap.schemes.formulation import Formulation, formulate
 from sparecap.schemes.path_plan import path_plan
 from sparecap.schemes.size import check_memory, require_memory
-from sparecap.schemes.working import lightpath_routes
+from sparecap.schemes.working import loaded_lightpaths
 from sparecap.settings import Settings
 from sparecap.solve.budget import Budget
 from sparecap.solve.exact import model_size
@@ -73,7 +73,7 @@ class _Solves:
         if settings.layer == "bottom":
             assert self.mapping is not None
             return formulate(
-                self.network, settings, None, lightpath_routes(self.network, settings, self.mapping, self.working)
+                self.network, settings, None, loaded_lightpaths(self.network, settings, self.mapping, self.working)
             )
         layers = {"single": ["bottom"], "common-pool": ["bottom", "top"]}.get(settings.layer, ["top"])
         working = self.working[np.isin(self.working["layer"], layers)]

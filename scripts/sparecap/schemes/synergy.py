@@ -4,31 +4,34 @@ Each IP link is a flow of one channel. It is *down* when a failure hits both its
 that stay up no longer connect its two routers.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sparecap.errors import InputError
+from sparecap.graph.components import parts, separated
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.scenarios import Scenarios, failure_scenarios
-from sparecap.graph.topology import topology
+from sparecap.graph.topology import incidence, topology
 from sparecap.network.model import Network
 from sparecap.plans import Plan, assemble_plan
-from sparecap.schemes.mapping import describe_cuts, layers_of, mapping_table, numbered_routes, supplied_routes
+from sparecap.schemes.formulation import formulate
+from sparecap.schemes.mapping import describe_cuts, mapping_table, numbered_routes, overlay_of, supplied_routes
+from sparecap.schemes.working import lightpath_routes
 from sparecap.settings import Settings
+from sparecap.solve.bound import lagrangian_bound
 from sparecap.solve.budget import Budget
 from sparecap.solve.connectivity import (
     Connectivity,
-    Layers,
+    Overlay,
     Routes,
     Unsurvivable,
     hit_by,
-    incidence,
-    parts,
-    separated,
 )
 from sparecap.solve.contention import Claim, partitions
+from sparecap.solve.subproblem import Subproblem
 from sparecap.solve.synergy import Synergy, spare_channels
 
 
@@ -39,7 +42,7 @@ class _Threats(NamedTuple):
     the link may be lost, or is empty. ``excused`` marks the scenarios that (20) leaves out.
     """
 
-    layers: Layers
+    layers: Overlay
     total: int
     scenarios: Scenarios
     exposed: np.ndarray
@@ -53,8 +56,9 @@ def plan_synergy(network: Network, settings: Settings, mapping: pd.DataFrame, bu
     primary = numbered_routes(network, mapping["fibres"])
     threats = _threats(layered, primary, settings.excuse)
     connectivity = Connectivity(threats.layers, threats.scenarios.failed, threats.exposed, threats.allowance == "")
+    synergy = Synergy(connectivity, primary, network.link_values(settings.cost))
     try:
-        secondary = Synergy(connectivity, primary, network.link_values(settings.cost)).solve(settings.solver, budget)
+        secondary = synergy.solve(settings.solver, budget, lambda: _relaxed_bound(network, settings, mapping, budget))
     except Unsurvivable as error:
         raise InputError(_refusal(layered, settings, threats, error, budget)) from None
     method = "exact" if secondary.optimal else "heuristic"
@@ -70,6 +74,19 @@ def supplied_plan(network: Network, settings: Settings) -> Plan:
     return _assemble(network, settings, table, _threats(layered, routes["primary"], settings.excuse))
 
 
+def _relaxed_bound(network: Network, settings: Settings, mapping: pd.DataFrame, budget: Budget) -> float:
+    """Without (19) this is shared protection of the IP links against one cut, for which the engine has a bound.
+
+    Here a link needs no spare on its own fibres, so bridges are free, and a link in a trap counts nothing.
+    """
+    relaxed = Settings.checked({"layer": "bottom", "cost": settings.cost})
+    stated = formulate(network, relaxed, None, lightpath_routes(network, relaxed, mapping.assign(volume=1.0)))
+    stated.problem.cost[find_cuts(stated.problem.graph).bridges] = 0
+    subproblem = Subproblem(stated.problem, stated.flows["room"].to_numpy() > 0, stated.start.lost, budget)
+    even = np.ones((len(network.links) + 1, len(network.links)))
+    return lagrangian_bound(subproblem, budget, budget.effort, even, math.inf).value
+
+
 def _refusal(network: Network, settings: Settings, threats: _Threats, error: Unsurvivable, budget: Budget) -> str:
     goal = f"keep the IP layer connected under every dual cut, given the primary mapping {settings.mapping!r}"
     if error.proven:
@@ -82,7 +99,7 @@ def _refusal(network: Network, settings: Settings, threats: _Threats, error: Uns
 
 
 def _threats(network: Network, primary: Routes, excuse: str) -> _Threats:
-    layers, every = layers_of(network), failure_scenarios(network, "dual")
+    layers, every = overlay_of(network), failure_scenarios(network, "dual")
     exposed = hit_by(incidence(every.failed, len(network.links)), primary)
     kept = np.flatnonzero(separated(layers.ip_ends, exposed, layers.ip_ends).any(axis=1))
     scenarios = Scenarios([every.names[number] for number in kept], [every.failed[number] for number in kept])

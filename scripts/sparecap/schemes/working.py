@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparecap.graph.routes import distances, has_room, lightest_route, routes_of_length
+from sparecap.graph.routes import has_room, lightest_route, routes_of_length
+from sparecap.graph.shortest import BALANCING_PASSES, distances
 from sparecap.network.model import Network
 from sparecap.progress import progress
 from sparecap.schemes.layers import layers_of
@@ -17,7 +18,6 @@ from sparecap.solve.trap import shortest_route_with_room
 
 MOST_CANDIDATES = 256
 _STEPS = 20_000
-_BALANCING_PASSES = 3
 
 
 class _Candidate(NamedTuple):
@@ -62,13 +62,16 @@ def working_routes(network: Network, settings: Settings, mapping: pd.DataFrame |
     return _Router(network, settings, mapping, protected).table(flows)
 
 
-def lightpath_routes(network: Network, settings: Settings, mapping: pd.DataFrame, top: pd.DataFrame) -> pd.DataFrame:
-    """The loaded IP links as flows of the bottom layer, given the ``top`` layer's routes: equations (11) and (12)."""
-    load = top.explode("links").groupby("links")["volume"].sum()
-    flows = mapping[["source", "target"]].assign(
-        flow=mapping["link"], volume=mapping["link"].map(load), layer="bottom", pinned=mapping["fibres"]
-    )
-    lightpaths = _Router(network, settings, None, protected=True).table(flows.dropna(subset="volume"))
+def lightpath_routes(network: Network, settings: Settings, mapping: pd.DataFrame) -> pd.DataFrame:
+    """The IP links of ``mapping`` as flows of the bottom layer, each of its ``volume``: equations (11) and (12)."""
+    flows = mapping.assign(flow=mapping["link"], layer="bottom", pinned=mapping["fibres"])
+    return _Router(network, settings, None, protected=True).table(flows)
+
+
+def loaded_lightpaths(network: Network, settings: Settings, mapping: pd.DataFrame, top: pd.DataFrame) -> pd.DataFrame:
+    """The IP links that the ``top`` layer's routes load, as flows; and the IP flows that have no route."""
+    loaded = mapping.assign(volume=mapping["link"].map(top.explode("links").groupby("links")["volume"].sum()))
+    lightpaths = lightpath_routes(network, settings, loaded.dropna(subset="volume"))
     return pd.concat([lightpaths, top[top["links"].isna()]], ignore_index=True)
 
 
@@ -130,7 +133,7 @@ class _Router:
         load = np.zeros(len(self.weight))
         for flow in flows:
             load[flow.route] += flow.volume
-        for flow in [flow for flow in flows if not flow.pinned] * _BALANCING_PASSES:
+        for flow in [flow for flow in flows if not flow.pinned] * BALANCING_PASSES:
             load[flow.route] -= flow.volume
             route = self._lightest(flow.source, flow.target, load)
             lighter = load[route].sum() < load[flow.route].sum() - 1e-9 * flow.volume

@@ -11,19 +11,18 @@ import numpy as np
 import pulp
 from scipy.sparse import csr_array
 
-from sparecap.graph.cuts import component_labels
-from sparecap.graph.topology import Topology, ragged
+from sparecap.graph.components import parts
+from sparecap.graph.topology import Topology, incidence
 from sparecap.solve.budget import Budget
 from sparecap.solve.flows import UnitFlow
 from sparecap.solve.milp import run_milp
 
 Routes = list[list[int]]
-_CELLS_AT_ONCE = 2_000_000
 _EXPLAINING_SOLVES = 80
 _EXPLAINING_NODES = 200
 
 
-class Layers(NamedTuple):
+class Overlay(NamedTuple):
     """The ``fibres``, and the two end nodes of each IP link."""
 
     fibres: Topology
@@ -51,35 +50,9 @@ class Unsurvivable(Exception):
         self.cuts, self.proven = cuts, proven
 
 
-def incidence(lists: Sequence[Sequence[int]], columns: int) -> csr_array:
-    """A 0/1 matrix with a row for each of ``lists``."""
-    start, items = ragged(lists)
-    return csr_array((np.ones(len(items), np.int32), items, start), shape=(len(lists), columns))
-
-
 def hit_by(failed: csr_array, routes: Sequence[Sequence[int]]) -> np.ndarray:
     """By scenario and route: whether a ``failed`` fibre lies on the route (H_f in (34))."""
     return (failed @ incidence(routes, failed.shape[1]).T).astype(bool).toarray()
-
-
-def parts(ends: np.ndarray, down: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """By scenario, a label for the component of each node in ``pairs``, once the links that are ``down`` are gone."""
-    nodes, numbers = np.unique(np.vstack([ends, pairs]), return_inverse=True)
-    ends, pairs = np.split(numbers.reshape(-1, 2), [len(ends)])
-    labels = [np.empty((0, *pairs.shape), np.int32)]
-    step = max(1, _CELLS_AT_ONCE // max(1, len(ends)))
-    for first in range(0, len(down), step):
-        chunk = down[first : first + step]
-        scenario, link = np.nonzero(~chunk)
-        copies = component_labels(len(chunk) * len(nodes), ends[link] + len(nodes) * scenario[:, None])
-        labels.append(copies.reshape(len(chunk), len(nodes))[:, pairs])
-    return np.concatenate(labels)
-
-
-def separated(ends: np.ndarray, down: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    """By scenario and pair of nodes: whether the links that are ``down`` leave no way between the two."""
-    labels = parts(ends, down, pairs)
-    return labels[..., 0] != labels[..., 1]
 
 
 class Connectivity:
@@ -92,7 +65,7 @@ class Connectivity:
     """
 
     def __init__(
-        self, layers: Layers, failed: Sequence[Sequence[int]], exposed: np.ndarray, needed: np.ndarray
+        self, layers: Overlay, failed: Sequence[Sequence[int]], exposed: np.ndarray, needed: np.ndarray
     ) -> None:
         self.layers, self.failed, self.exposed, self.needed = layers, failed, exposed, needed
         self.matrix = incidence(failed, len(layers.fibres.ends))

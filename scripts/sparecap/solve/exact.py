@@ -52,15 +52,19 @@ def model_size(problem: Problem, choice: Choice) -> Size:
     return Size(int(arcs * routes.sum()), int(arcs * rows.sum()))
 
 
+def is_separable(problem: Problem) -> bool:
+    """Whether no flow's choice bears on another's, so that each has a small MILP of its own."""
+    return problem.rules.dedicated > 1 and not problem.rules.module
+
+
 def solve_exactly(problem: Problem, start: Solution, budget: Budget, node_limit: int | None = None) -> Exact:
-    """Improve on ``start``: first each flow's coverage, then the cost. Dedicated flows are solved one by one."""
+    """Improve on ``start``: first each flow's coverage, then the cost."""
     choice, flows = copied(start.choice), range(len(start.choice.option))
     for flow in progress(np.flatnonzero(choice.lost).tolist(), "coverage"):
         _cover_most(problem, choice, flow, budget, node_limit)
     start = best_of(start, valued(problem, copied(choice)))
 
-    apart = problem.rules.dedicated > 1 and not problem.rules.module
-    groups = [[flow] for flow in flows] if apart else [list(flows)]
+    groups = [[flow] for flow in flows] if is_separable(problem) else [list(flows)]
     bounds = [_minimise(problem, choice, group, budget, node_limit) for group in progress(groups, "MILP")]
     best = best_of(start, valued(problem, choice))
     if None in bounds:

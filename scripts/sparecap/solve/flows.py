@@ -1,6 +1,5 @@
-"""One unit of flow between two nodes: as a cheapest route, and as variables of a MILP."""
+"""One unit of flow between two nodes, as variables of a MILP."""
 
-import heapq
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -8,30 +7,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pulp
 
+from sparecap.graph.shortest import cheapest_route
 from sparecap.graph.topology import Topology
-
-
-def cheapest_route(graph: Topology, source: int, target: int, cost: np.ndarray) -> list[int] | None:
-    """The links of a cheapest route, in order from ``source``, or None. Links of infinite ``cost`` are not used."""
-    start, links, neighbours = graph.start.tolist(), graph.link.tolist(), graph.neighbour.tolist()
-    slot_cost = cost[graph.link].tolist()
-    distance, towards = {target: 0.0}, dict[int, tuple[int, int]]()
-    queue = [(0.0, target)]
-    while queue:
-        reached, node = heapq.heappop(queue)
-        if node == source:
-            route = []
-            while node != target:
-                link, node = towards[node]
-                route.append(link)
-            return route
-        if reached == distance[node]:
-            for slot in range(start[node], start[node + 1]):
-                other, further = neighbours[slot], reached + slot_cost[slot]
-                if further < distance.get(other, math.inf):
-                    distance[other], towards[other] = further, (links[slot], node)
-                    heapq.heappush(queue, (further, other))
-    return None
 
 
 class UnitFlow:

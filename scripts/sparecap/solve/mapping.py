@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pulp
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import shortest_path
 
+from sparecap.graph.shortest import cheapest_route, distances
 from sparecap.solve.budget import Budget
-from sparecap.solve.connectivity import Connectivity, Layers, Negotiation, Routes, Unsurvivable
-from sparecap.solve.flows import UnitFlow, cheapest_route
+from sparecap.solve.connectivity import Connectivity, Negotiation, Overlay, Routes, Unsurvivable
+from sparecap.solve.flows import UnitFlow
 from sparecap.solve.milp import Outcome, run_milp
 
 _RESTARTS = 6
@@ -89,13 +88,10 @@ def _search(connectivity: Connectivity, start: Routes, seed: int) -> Routes | No
     return best
 
 
-def _detours(layers: Layers) -> np.ndarray:
+def _detours(layers: Overlay) -> np.ndarray:
     """By IP link and fibre, the least number of extra hops that a route over that fibre takes."""
     tail, head = layers.fibres.ends.T
-    adjacent = coo_array((np.ones(len(tail)), (tail, head)), shape=(layers.nodes, layers.nodes)).tocsr()
-    routers, ends = np.unique(layers.ip_ends, return_inverse=True)
-    hops = shortest_path(adjacent, directed=False, unweighted=True, indices=routers)
-    source, target = (hops[end] for end in ends.reshape(-1, 2).T)
+    source, target = distances(layers.fibres, np.ones(len(tail)))[layers.ip_ends.T]
     direct = source[np.arange(len(source)), layers.ip_ends[:, 1], None]
     return np.minimum(source[:, tail] + target[:, head], source[:, head] + target[:, tail]) + 1 - direct
 

@@ -8,7 +8,7 @@ import numpy as np
 from sparecap.plans import TOLERANCE
 from sparecap.solve.bound import Certificate, lagrangian_bound
 from sparecap.solve.budget import Budget
-from sparecap.solve.exact import model_size, solve_exactly
+from sparecap.solve.exact import is_separable, model_size, solve_exactly
 from sparecap.solve.kernels.state import Choice, Problem
 from sparecap.solve.search import search
 from sparecap.solve.solution import Solution, best_of, loads_of, rounded_up, valued
@@ -82,7 +82,8 @@ class Run:
             self._pack_tighter()
         if solver == "auto":
             self._match_ssr(orders)
-        affordable = model_size(self.problem, self.best.choice).variables <= _AFFORDABLE_MILP * self.budget.effort**0.5
+        most = _AFFORDABLE_MILP * self.budget.effort**0.5 * (10 if is_separable(self.problem) else 1)
+        affordable = model_size(self.problem, self.best.choice).variables <= most
         if not self.closed and (solver == "exact" or (solver == "auto" and affordable)):
             self._milp(None if solver == "exact" else round(200 * self.budget.effort) + 1)
 
@@ -118,7 +119,7 @@ class Run:
         rules = self.problem.rules
         if self.closed or rules.dedicated > 1 or (rules.stub_release and not self.complete.all()):
             return
-        subproblem = Subproblem(self.problem, self.complete & (self.best.choice.lost == 0), self.budget)
+        subproblem = Subproblem(self.problem, self.complete, self.best.choice.lost, self.budget)
         certificate = lagrangian_bound(subproblem, self.budget, seconds, guess, self.best.cost)
         if self.certificate is None or certificate.value > self.certificate.value:
             self.certificate = certificate

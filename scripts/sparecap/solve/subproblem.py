@@ -12,13 +12,16 @@ _LEAST_SECONDS_PER_THREAD = 5e-4
 
 
 class Subproblem:
-    """Only the ``counted`` flows need backups. The loads do not depend on how the work is split among threads."""
+    """The loads do not depend on how the work is split among threads.
 
-    def __init__(self, problem: Problem, counted: np.ndarray, budget: Budget) -> None:
+    Only the ``counted`` flows need backups. A flow that may lose some scenarios, by ``lost``, loses its dearest.
+    """
+
+    def __init__(self, problem: Problem, counted: np.ndarray, lost: np.ndarray, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         flows, hits = problem.flows, problem.options.hits
         self.flow_of = np.repeat(np.arange(len(flows.volume)), np.diff(flows.first_option))
-        self.joint = len(self.flow_of) > len(flows.volume)
+        self.choosing, self.lost = len(self.flow_of) > len(flows.volume) or bool(lost.any()), lost[self.flow_of]
         self.hops = np.zeros(len(self.flow_of), np.int32)
         self.links = np.zeros((len(self.flow_of), len(problem.graph.start)), np.int16)
         self.scratches = [new_scratch(problem) for _ in range(budget.threads)]
@@ -37,7 +40,7 @@ class Subproblem:
         """A repeatable estimate of one thread's time for :meth:`loads`."""
         problem, resources = self.problem, len(self.problem.cost)
         rows = np.diff(problem.options.hits.start)[self.whole].sum()
-        paths = len(self.whole) + 1.3 * self.trees[scenarios].sum() * (1 + self.joint)
+        paths = len(self.whole) + 1.3 * self.trees[scenarios].sum() * (1 + self.choosing)
         entries = np.diff(self.hit.start)[scenarios].sum() + problem.rules.stub_release * len(
             problem.options.hits.items
         )
@@ -50,20 +53,29 @@ class Subproblem:
         """
         threads = int(np.clip(seconds / _LEAST_SECONDS_PER_THREAD, 1, self.budget.threads))
         problem, price = self.problem, np.zeros(len(self.flow_of))
-        load, chosen = np.zeros_like(weight), np.ones(len(self.flow_of), bool)
+        load, chosen, served = np.zeros_like(weight), np.ones(len(price), bool), np.ones(len(self.hit.items), bool)
         self._route_whole(weight, self.whole, price, threads)
-        if self.joint:
-            unit_prices = self._route_by_scenario(weight, scenarios, chosen, load, threads)
-            price += np.bincount(self.hit.items, unit_prices, len(price))
+        if self.choosing:
+            unit_prices = self._route_by_scenario(weight, scenarios, served, load, threads)
+            served[self._dearest(unit_prices)] = False
+            price += np.bincount(self.hit.items, unit_prices * served, len(price))
             if problem.rules.stub_release:
                 relaxation.release_stubs(problem, weight, np.arange(len(price)), self.flow_of, price, load)
             load[:], chosen[:] = 0, False
             chosen[np.lexsort((price, self.flow_of))[problem.flows.first_option[:-1]]] = True
-        self._route_by_scenario(weight, scenarios, chosen, load, threads)
+            served &= chosen[self.hit.items]
+        self._route_by_scenario(weight, scenarios, served, load, threads)
         relaxation.load_whole(problem, self.whole[chosen[self.whole]], self.flow_of, self.hops, self.links, load)
         if problem.rules.stub_release:
             relaxation.release_stubs(problem, weight, np.flatnonzero(chosen), self.flow_of, price, load)
         return load
+
+    def _dearest(self, unit_prices: np.ndarray) -> np.ndarray:
+        """The entries of ``hit`` that each option had best lose."""
+        entries = np.flatnonzero(self.lost[self.hit.items]) if self.lost.any() else np.empty(0, np.int64)
+        entries = entries[np.lexsort((-unit_prices[entries], self.hit.items[entries]))]
+        option = self.hit.items[entries]
+        return entries[np.arange(len(entries)) - np.searchsorted(option, option) < self.lost[option]]
 
     def _have_one_backup_for_all(self) -> np.ndarray:
         """Flows that one preplanned backup protects against all single failures. They hold no second one."""

@@ -5,19 +5,20 @@ together can bind. A smoothed search gives the MILP its first solution and most 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pulp
-from scipy.special import softmax
 
 from sparecap.graph.cuts import find_cuts
+from sparecap.graph.shortest import cheapest_route
+from sparecap.graph.topology import incidence
 from sparecap.plans import TOLERANCE
 from sparecap.progress import progress
 from sparecap.solve.budget import Budget
-from sparecap.solve.connectivity import Connectivity, Negotiation, Routes, Unsurvivable, incidence
-from sparecap.solve.flows import UnitFlow, cheapest_route
+from sparecap.solve.connectivity import Connectivity, Negotiation, Routes, Unsurvivable
+from sparecap.solve.flows import UnitFlow
 from sparecap.solve.milp import Outcome, run_milp
 
 _RESTARTS = 2
@@ -26,8 +27,6 @@ _SHARPNESS = (6.0, 20.0)
 _NOISE = 3.0
 _FIRST_TOLL = 0.1
 _TOLL_GROWTH = 1.5
-_BOUND_STEPS = 300
-_BOUND_RATE = 1.0
 _AUTO_NODES = 1_000
 _AUTO_VARIABLES = 6_000
 
@@ -74,8 +73,11 @@ class Synergy:
         self._overlap = [len(set(a) & set(b)) for a, b in zip(self._triggers, self._first, strict=True)]
         connectivity.holds(connectivity.exposed)
 
-    def solve(self, solver: str, budget: Budget) -> Secondary:
-        """The best routes that ``solver`` finds. Raises :class:`Unsurvivable` without any."""
+    def solve(self, solver: str, budget: Budget, relaxed_bound: Callable[[], float]) -> Secondary:
+        """The best routes that ``solver`` finds. Raises :class:`Unsurvivable` without any.
+
+        ``relaxed_bound`` is called where no MILP runs.
+        """
         best = None
         for restart in progress(range(math.ceil(_RESTARTS * budget.effort)), "secondary routes"):
             if restart and budget.expired():
@@ -87,7 +89,7 @@ class Synergy:
         elif solver == "auto" and (small or best is None):
             best, bound = self._branch_and_cut(best, budget, math.ceil(_AUTO_NODES * budget.effort))
         else:
-            bound = None if best is None else self._weighted_bound(budget)
+            bound = None if best is None or budget.expired() else relaxed_bound()
         if best is None:
             raise Unsurvivable([], proven=False)
         best = self._shortened(best)
@@ -130,26 +132,6 @@ class Synergy:
             if state.review(_TOLL_GROWTH):
                 best = min(best, list(state.routes), key=self._cost)
         return best
-
-    def _weighted_bound(self, budget: Budget) -> float | None:
-        """A Lagrangian bound that leaves out (19): split each fibre's price among the cuts, and route each link alone.
-
-        The shares move towards the cuts that load the fibre most. A link that must overlap its primary counts nothing.
-        """
-        links = [link for link, overlap in enumerate(self._overlap) if not overlap]
-        pressure, bound = np.zeros((len(self.prices), self._width)), None
-        for step in range(math.ceil(_BOUND_STEPS * budget.effort)):
-            if budget.expired():
-                break
-            shares = self.prices[:, None] * softmax(pressure, axis=1)
-            total, rate = 0.0, _BOUND_RATE / math.sqrt(step + 1)
-            for link in links:
-                cost = shares[:, self._columns[link]].sum(axis=1)
-                route = [fibre for fibre in self._route(link, cost) if fibre not in self.primary[link]]
-                total += cost[route].sum()
-                pressure[np.ix_(route, self._columns[link])] += rate
-            bound = max(bound or 0.0, total)
-        return bound
 
     def _shortened(self, routes: Routes) -> Routes:
         """Take out detours that save no capacity. The objective is blind to them, but they add delay and contention."""

@@ -24,9 +24,9 @@ def route_by_scenario(
     price: np.ndarray,
     load: np.ndarray,
 ) -> None:
-    """In each of ``scenarios``, route the ``chosen`` of the options that it ``hit``, which are sorted by source.
+    """In each of ``scenarios``, route the options that it ``hit``, which are sorted by source.
 
-    Their unit costs go to ``price``, beside ``hit.items``, and their volumes to ``load``.
+    ``chosen`` and ``price`` stand beside ``hit.items``: whether to route each, and its unit cost then.
     """
     flows, uses, route = problem.flows, problem.uses, scratch.saved.links[0]
     for scenario in scenarios:
@@ -34,7 +34,7 @@ def route_by_scenario(
         bar(problem.failed, scenario, scratch.toll)
         root = -1
         for entry in range(hit.start[scenario], hit.start[scenario + 1]):
-            if chosen[hit.items[entry]]:
+            if chosen[entry]:
                 flow = flow_of[hit.items[entry]]
                 if flows.source[flow] != root:
                     root = flows.source[flow]
