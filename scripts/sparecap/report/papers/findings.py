@@ -9,7 +9,7 @@ from sparecap.report.papers.scorecard import VERDICTS, kinds
 from sparecap.settings import Settings
 
 _SCHEME = ("scheme", "stub_release", "effort")
-_PROBLEM = ["study", "network_folder", *(key for key in Settings.model_fields if key not in _SCHEME)]
+_PROBLEM = ["study", "network", *(key for key in Settings.model_fields if key not in _SCHEME)]
 
 
 def findings(plans: pd.DataFrame, cards: Mapping[str, pd.DataFrame], claims: pd.DataFrame | None) -> Section:
@@ -84,9 +84,10 @@ def _tally(counts: pd.Series) -> str:
 
 
 def _claims(claims: pd.DataFrame) -> str:
+    claims = claims[claims["provenance"] != "stand-in"]
     failed = claims[claims["holds"] != "holds"]
     listed = [f"{claim} ({', '.join(rows['network'])})" for claim, rows in failed.groupby("claim", sort=False)]
-    held = f"The p-cycles paper's claims hold in {len(claims) - len(failed)} of {len(claims)} tests."
+    held = f"Leaving out the stand-ins, the p-cycles paper's claims hold in {len(claims) - len(failed)} of {len(claims)} tests."
     return held + (f" These do not: {'; '.join(listed)}." if listed else "")
 
 
@@ -100,8 +101,6 @@ def _schemes(plans: pd.DataFrame) -> Iterator[str]:
             both = shares.reindex(columns=[scheme, stricter]).dropna()
             if len(needed := (both[scheme] / both[stricter]).dropna()):
                 span = " to ".join(dict.fromkeys(f"{value:.0%}" for value in (needed.min(), needed.max())))
-                names = plans.loc[
-                    plans["network_folder"].isin(needed.index.unique("network_folder")), "network"
-                ].unique()
+                names = needed.index.unique("network")
                 where = ", ".join(names) if len(names) <= 5 else f"{len(names)} networks"
                 yield f"Under {failures} failures, {scheme} needs {span} of the spare capacity of {stricter} ({where})."

@@ -17,7 +17,7 @@ STUDY = "p-cycles"
 _PRINTED_ROUNDS, _PRINTED_REQUESTS = 10, 5000
 _QUOTED = ("Method I", "Method II", "MADPA")
 _SECONDS = ("solve_seconds", "ms_per_request")
-_ROUNDING = {"redundancy": 0.5, "cycle_efficiency": 0.005, "xc_mean_signalled": 0.05}
+_SAMPLED, _TOLERANCE = ("redundancy", "cycle_efficiency", "xc_mean_signalled"), 0.05
 _FIGURES = (
     ("9-11", "incremental", "spare_channels"),
     ("12-14", "incremental", "redundancy"),
@@ -34,16 +34,17 @@ def summary_of(tables: Tables, name: str = "simulations") -> pd.DataFrame:
 
 
 def scorecard(tables: Tables, provenance: dict[str, str]) -> pd.DataFrame:
-    """Tables 2, 3 and 5, without times and quoted methods. A mean matches within its interval and the rounding."""
+    """Tables 2, 3 and 5, without times and quoted methods. The tolerance is fixed, so that few rounds make no match."""
     summary, cells = summary_of(tables), printed_cells(STUDY)
 
     def ours(cell: Any) -> Ours | None:
         if (row := _measured(summary, cell, "incremental")) is None:
             return None
-        value = row["max"] if cell.quantity.startswith("xc_max") else row["mean"]
-        margin = (row["high"] - row["mean"] if row["rounds"] > 1 else 0) + _ROUNDING.get(cell.quantity, 1e-9)
-        remark = f"Mean of {row['rounds']} rounds at {row['point']:g} connections, to within {margin:.2g}."
-        own = Ours(value, margin=margin, cause=_CAUSE, remark=remark if cell.quantity in _ROUNDING else "")
+        own = Ours(row["max"] if cell.quantity.startswith("xc_max") else row["mean"], cause=_CAUSE)
+        if cell.quantity in _SAMPLED:
+            interval = f", interval {row['low']:.3g} to {row['high']:.3g}" if row["rounds"] > 1 else ""
+            remark = f"Mean of {row['rounds']} round(s) at {row['point']:g} connections{interval}."
+            own = own._replace(margin=_TOLERANCE * cell.printed, remark=remark)
         return own._replace(wanted="more") if cell.quantity in ("cycle_efficiency", "protection_ratio") else own
 
     return score(cells[cells["table"].isin(["2", "3", "5"]) & ~cells["quantity"].isin(_SECONDS)], provenance, ours)
@@ -58,8 +59,9 @@ def blocks(tables: Tables, card: pd.DataFrame) -> Iterator[str | Table | Figure]
     )
     yield Table("p-cycles-claims", "The paper's claims, judged by our means.", claims(tables))
     shown = ["network", "provenance", "case", "quantity", "printed", "by method", "verdict"]
-    tabled = {number: card.loc[card["table"] == number, shown] for number in "235"}
-    yield Table("p-cycles-table-2", "Table 2: redundancy in %, by the number of connections.", _static(summary))
+    tabled = {number: card.loc[card["table"] == number, shown] for number in "35"}
+    caption = "Table 2: redundancy in %, by the number of connections. Our network is a stand-in: compare trends only."
+    yield Table("p-cycles-table-2", caption, _static(summary))
     yield Table("p-cycles-table-3", "Table 3: the efficiency of the cycles.", tabled["3"])
     caption = "Tables 2 and 4: times as printed, and our CPU times. Other hardware: no verdict."
     yield Table("p-cycles-timings", caption, _timings(summary_of(tables, "simulation_timings")))
