@@ -20,7 +20,7 @@ def estimate_resources(nodes: int, links: int, flows: int, settings: Settings) -
         megabytes += _MILP_MB
     minutes = 5 + settings.effort * (2 + megabytes / 200)
     if settings.solver == "exact":
-        minutes = 24 * 60
+        minutes = min(24 * 60, minutes + flows * _scenarios(nodes, links, settings) / 10)
     if settings.time_limit is not None:
         minutes = min(minutes, 5 + megabytes / 200 + settings.time_limit / 60)
     return math.ceil(megabytes), math.ceil(minutes)
