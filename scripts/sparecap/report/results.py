@@ -31,7 +31,11 @@ def studies_section(plans: pd.DataFrame, titles: dict[str, str]) -> Section:
     studies = []
     for study, rows in plans.groupby("study", sort=False):
         names = [", ".join([row["scheme"], *unusual(row, (*PROBLEM[1:], *VARIANT))]) for row in rows.to_dict("records")]
-        methods = [", ".join([row["solver"], *unusual(row, METHOD[1:])]) for row in rows.to_dict("records")]
+        # Effort and seed are under Traceability, and here only where they alone tell plans apart.
+        twins = rows.duplicated(["network", "problem", "variant", "solver"]).any()
+        methods = [
+            ", ".join([row["solver"], *unusual(row, METHOD[1:] if twins else ())]) for row in rows.to_dict("records")
+        ]
         frame = rows[["network", "provenance", "failures"]].assign(plan=names, solver=methods, **result_columns(rows))
         table = Table(f"study-{study}", f"The plans of the study {study}.", frame)
         studies.append(Section(titles[str(study)], [table]))
