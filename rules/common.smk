@@ -103,7 +103,10 @@ def tables_in(folder):
 
 def studies_in(wildcards):
     """The job's one study, or all that are run for a job without that wildcard."""
-    return [wildcards.study] if "study" in wildcards.keys() else CONFIG.run
+    studies = [wildcards.study] if "study" in wildcards.keys() else CONFIG.run
+    with plain_errors():
+        JOBS.require(studies)
+    return studies
 
 
 def everything(studies, folder):

@@ -52,6 +52,13 @@ def test_own_studies_replace_the_bundled_ones_which_stay_targets():
     assert jobs_of({"studies": {"quick": {"networks": ["njlata"]}}}).networks_of(["quick"]) == ["njlata"]
 
 
+def test_settings_need_not_fit_a_bundled_study_until_it_is_asked_for():
+    jobs = jobs_of(study() | {"settings": {"solver": "ssr"}})
+    jobs.require(["mine", "quick"])
+    with pytest.raises(InputError, match=r"do not fit the study 'p-cycles'.*solver 'ssr'"):
+        jobs.require(["p-cycles"])
+
+
 def test_grids_multiply_add_up_and_win_over_the_settings():
     grids = {"scheme": ["shared", "dedicated"], "seed": [1, 2]}, {"scheme": "hybrid", "failures": "dual"}, {"seed": 1}
     jobs = jobs_of(study(*grids) | {"settings": {"seed": 7, "effort": 2}}, {"settings": {"orders": "3"}})

@@ -155,13 +155,14 @@ class Config:
         files = {path.stem: path for path in sorted(BUNDLED.glob("studies/*.yaml"))}
         bundled = {name: (Study.checked(read_yaml(path), str(path)), f"{path}: ") for name, path in files.items()}
         self.studies: dict[str, tuple[Study, str]] = bundled
+        self.own: list[str] = []
         self.settings: dict[str, Any] = {}
         chosen: dict[str, Any] = {}
         for where, content in [read_layer(BUNDLED / "config.yaml"), *layers]:
             layer = Layer.checked({} if content is None else content, where)
             if layer.studies:
                 own = {name: (study, f"{where}: studies.{name}.") for name, study in layer.studies.items()}
-                self.studies, chosen["run"] = bundled | own, list(own)
+                self.studies, self.own, chosen["run"] = bundled | own, list(own), list(own)
             if unknown := [name for name in layer.run if name not in self.studies]:
                 raise InputError(f"{where}: run: unknown study {unknown[0]!r}. {suggestion(unknown[0], self.studies)}")
             self.settings |= layer.settings.model_dump(exclude_unset=True)

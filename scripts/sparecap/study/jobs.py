@@ -54,9 +54,22 @@ class Jobs:
         self.routes: dict[str, Task] = {}
         self.batches: dict[BatchKey, dict[str, Task]] = {}
         self.rounds: dict[RoundKey, dict[str, Any]] = {}
+        self.refused: dict[str, InputError] = {}
         for study in config.studies:
-            self._add_study(study)
-            self._add_rounds(study)
+            try:
+                self._add_study(study)
+                self._add_rounds(study)
+            except InputError as error:
+                if study in config.own:
+                    raise
+                # The user's settings need not suit a bundled study that is never asked for.
+                self.refused[study] = error
+
+    def require(self, studies: Iterable[str]) -> None:
+        """Refuse ``studies`` if the user's settings do not fit one of them."""
+        for study in studies:
+            if study in self.refused:
+                raise InputError(f"the config's settings do not fit the study {study!r}: {self.refused[study]}")
 
     def batches_of(self, studies: Iterable[str]) -> list[BatchKey]:
         """The batches of ``studies``, in the config's order."""

@@ -25,12 +25,12 @@ def findings(plans: pd.DataFrame, cards: Mapping[str, pd.DataFrame], claims: pd.
 def _audited(plans: pd.DataFrame) -> str:
     lossy = (plans["flow_scenarios_lost"] > plans["flow_scenarios_unavoidable"]).sum()
     return (
-        f"Plans that passed the audit: {len(plans):,}, on {plans['network_folder'].nunique()} network(s), with "
-        f"{plans['scenarios'].sum():,} failure scenarios replayed. "
+        f"Audited plans: {len(plans):,}. Networks: {plans['network_folder'].nunique()}. "
+        f"Failure scenarios replayed: {plans['scenarios'].sum():,}. "
         + (
-            f"In {lossy} of them the scheme or the mapping loses a flow whose ends stay connected."
+            f"In {lossy} of the plans the scheme or the mapping loses a flow whose ends stay connected."
             if lossy
-            else "None loses a flow whose ends stay connected."
+            else "No plan loses a flow whose ends stay connected."
         )
     )
 
@@ -62,8 +62,8 @@ def _against_the_papers(card: pd.DataFrame) -> Iterator[str | Table]:
             yield (
                 f"Where it needs less, it saves {saved.min():.1%} to {saved.max():.1%}, and {saved.median():.1%} in "
                 f"the median. {(wins['provenance'] == 'completed').sum()} of these {len(wins)} are on completed "
-                "networks, some of whose links are inferred. Our best also chooses among equally short working routes, "
-                "which the papers take as given."
+                "networks, some of whose links are inferred. Our best also chooses among equally short working routes "
+                "and mappings, which the papers take as given."
             )
     counts = {
         (paper, name): kinds(cells["verdict"]).value_counts().reindex(VERDICTS, fill_value=0)
@@ -87,7 +87,8 @@ def _claims(claims: pd.DataFrame) -> str:
     claims = claims[claims["provenance"] != "stand-in"]
     failed = claims[claims["holds"] != "holds"]
     listed = [f"{claim} ({', '.join(rows['network'])})" for claim, rows in failed.groupby("claim", sort=False)]
-    held = f"Leaving out the stand-ins, the p-cycles paper's claims hold in {len(claims) - len(failed)} of {len(claims)} tests."
+    tally = f"{len(claims) - len(failed)} of {len(claims)} tests"
+    held = f"Leaving out the stand-ins, the p-cycles paper's claims hold in {tally}."
     return held + (f" These do not: {'; '.join(listed)}." if listed else "")
 
 

@@ -48,6 +48,11 @@ def _ranking(plans: pd.DataFrame) -> np.ndarray:
 
 
 def bound_of(plans: pd.DataFrame) -> float:
-    """The highest bound that holds for all ``plans``: that of the joint problem, or else that of each set of routes."""
+    """The highest bound that holds for all ``plans``: that of the joint problem, or else that of each set of routes.
+
+    ``ties`` also moves a computed mapping, so a plan on another mapping may lie below the joint bound.
+    """
     bounds, joint = plans["lower_bound"].astype(float), plans["working"] == "joint"
-    return float(bounds[joint].max() if joint.any() else bounds.groupby(plans["ties"]).max().min())
+    if joint.any() and bounds[joint].max() <= plans["spare"].min():
+        return float(bounds[joint].max())
+    return float(bounds.groupby(plans["ties"]).max().min())

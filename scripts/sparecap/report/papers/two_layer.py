@@ -68,7 +68,8 @@ def blocks(tables: Tables, card: pd.DataFrame) -> Iterator[str | Table | Figure]
         "Every node pair has a flow of one unit. BB is the paper's optimum; ours is solver auto on plain shortest "
         "routes, or exact where that was run. SSR is the range over its random orders. At best, Sparecap also chooses "
         "among equally short working routes, and the bound holds for every such choice. The IP links follow the "
-        "mapping that a companion paper prints where there is one, and else the survivable one with the fewest hops."
+        "mapping that a companion paper prints where there is one, and else a survivable one with the fewest hops, "
+        "which at best also spreads them over the fibres."
     )
     for number, caption in _CAPTIONS.items():
         if len(rows := card[card["table"] == number]):
