@@ -129,7 +129,8 @@ def test_simulation_rounds_are_jobs_and_reach_the_report(folder):
     results, timings = folder.table("simulations"), folder.table("simulation_timings")
     assert set(results["round"]) == {0, 1}
     assert set(timings["metric"]) == {"ms_per_request"} - set(results["metric"])
-    assert set(pd.read_csv(folder.path / "results/tables/simulation-small-few.csv")["rounds"]) == {2}
+    shown = pd.read_csv(folder.path / "results/tables/simulation-small-few.csv")
+    assert shown.loc[shown["metric"] == "redundancy", "rounds"].tolist() == [2] * 4
 
 
 def test_a_bad_config_gets_one_message(folder):
