@@ -79,23 +79,31 @@ def case_liu_networks() -> Iterator[Row]:
         yield Row(name, "within one unit of the bound, 60 s", describe(plan, seconds), met)
 
 
-def case_sndlib() -> Iterator[Row]:
+def _sndlib(ties: str, target: bool) -> Iterator[Row]:
     names = sorted(path.stem for path in (Path(topohub.__file__).parent / "data" / "sndlib").glob("*.json"))
     gaps, times = [], []
     for name in names:
-        plan, seconds = timed_plan(f"topohub:sndlib/{name}")
+        plan, seconds = timed_plan(f"topohub:sndlib/{name}", ties=ties)
         largest = plan.network.demands["volume"].max() / plan.links["spare"].mean()
         gaps.append(plan.summary["gap"])
         times.append(seconds)
-        yield Row(name, "", f"{describe(plan, seconds)}; largest flow {largest:.2f} of the mean spare", None)
+        measured = f"{describe(plan, seconds)}; largest flow {largest:.2f} of the mean spare"
+        yield Row(f"{name}, ties `{ties}`", "", measured, None)
     median = statistics.median(gaps)
-    measured = f"median gap {median:.2%}, {sum(gap <= 0.01 for gap in gaps)} within 1%, slowest {max(times):.0f} s"
     yield Row(
-        f"All {len(names)} SNDlib networks",
-        "median gap at most 1%, 30 s each",
-        measured,
-        median <= 0.01 and max(times) <= 30,
+        f"All {len(names)} SNDlib networks, ties `{ties}`",
+        "median gap at most 1%, 30 s each" if target else "",
+        f"median gap {median:.2%}, {sum(gap <= 0.01 for gap in gaps)} within 1%, slowest {max(times):.0f} s",
+        (median <= 0.01 and max(times) <= 30) if target else None,
     )
+
+
+def case_sndlib_balanced() -> Iterator[Row]:
+    yield from _sndlib("balanced", target=True)
+
+
+def case_sndlib_first() -> Iterator[Row]:
+    yield from _sndlib("first", target=False)
 
 
 def case_beside_the_milp() -> Iterator[Row]:

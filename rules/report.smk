@@ -12,7 +12,7 @@ def report_outputs(folder, category):
 
     return {
         "page": listed(f"{folder}/report.html", "page"),
-        "tables": listed(directory(f"{folder}/tables"), "tables", patterns=["{name}.csv"]),
+        "tables": listed(directory(f"{folder}/tables"), "tables", patterns=["{name}.csv", "{name}.tex"]),
         "figures": listed(directory(f"{folder}/figures"), "figures", patterns=["{name}.svg"]),
     }
 

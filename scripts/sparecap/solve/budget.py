@@ -1,10 +1,12 @@
 """What a solve may spend: effort, threads and, as a safety cap only, time."""
 
 import hashlib
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import chain
 from typing import TypeVar
 
 from sparecap.progress import progress
@@ -22,6 +24,7 @@ class Budget:
         self.milp_solver = settings.milp_solver
         self.threads = threads
         self.timed_out = False
+        self._pool = ThreadPoolExecutor(threads)
         self._seed = settings.seed
         self._deadline = None if settings.time_limit is None else time.monotonic() + settings.time_limit
 
@@ -46,20 +49,20 @@ class Budget:
         """Allow a block only this ``part`` of the time that is left, so that what follows it gets some too."""
         deadline, left = self._deadline, self.seconds_left()
         self._deadline = None if left is None else time.monotonic() + part * left
-        try:
-            yield
-        finally:
-            self._deadline = deadline
+        yield
+        self._deadline = deadline
 
     def each(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> Iterator[R]:
         """Do ``work`` on each of ``jobs`` with all threads, and yield the results in order."""
         jobs = list(jobs)
-        pool = ThreadPoolExecutor(self.threads)
+        # This thread takes a job too where it can: if it only waited, short jobs would all be woken on its core.
+        own = len(jobs) if self.threads == 1 else int(len(jobs) <= self.threads)
+        results = chain(map(work, jobs[:own]), self._pool.map(work, jobs[own:]))
         try:
-            results = (pool.map if self.threads > 1 and len(jobs) > 1 else map)(work, jobs)
             yield from progress(results, label, len(jobs)) if label else results
-        finally:
-            pool.shutdown(cancel_futures=True)
+        except KeyboardInterrupt:
+            self._deadline = -math.inf  # ends the jobs that are running
+            raise
 
     def map(self, work: Callable[[T], R], jobs: Iterable[T], label: str | None = None) -> list[R]:
         """The results of :meth:`each`, as a list."""

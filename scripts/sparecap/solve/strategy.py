@@ -89,7 +89,7 @@ class Run:
 
     def _seconds(self) -> float:
         """The estimated work of one chain in the last round. It grows more slowly than the problem."""
-        return self.budget.effort * min(12 * self._sweep**0.33, 2 * _MOST_SWEEPS * self._sweep)
+        return self.budget.effort * min(10 * self._sweep**0.33, 2 * _MOST_SWEEPS * self._sweep)
 
     def _round(self, seconds: float) -> None:
         """Search, then bound. Each round is longer than the last, so that a time limit always finds a good plan."""
@@ -133,20 +133,24 @@ class Run:
     def _ssr(self, orders: range) -> None:
         best, costs = ssr(self.problem, self.start, self.budget, self.job, orders, self.at_once)
         self.offer(best)
-        self.ssr_costs += costs
+        self.ssr_costs.extend(costs)
         self._record("ssr", len(costs) * _SSR_SWEEPS * self._sweep)
 
     def _match_ssr(self, orders: int) -> None:
-        """Try the very orders that solver ``ssr`` would, unless they are slow and the first two trail far behind."""
+        """Try the very orders that solver ``ssr`` would, unless they are slow and the first few trail far behind."""
         if self.closed:
             return
-        searched = self.best
-        self._ssr(range(min(2, orders)))
         slow = orders * _SSR_SWEEPS * self._sweep > 2 * self._seconds()
-        far_behind = self.best is searched and searched.cost < (1 - _CLEAR_LEAD) * min(self.ssr_costs, default=0)
-        if not (slow and far_behind):
-            self._ssr(range(2, orders))
-        self.ssr_costs = []
+        searched, costs, done = self.best, self.ssr_costs, 0
+        for tried in (2, 8, orders):
+            self._ssr(range(done, min(tried, orders)))
+            done = tried
+            if self.budget.timed_out or done >= orders:
+                break
+            clear_lead = _CLEAR_LEAD * min(costs) if tried == 2 else max(costs) - min(costs)
+            if slow and self.best is searched and searched.cost < min(costs) - clear_lead:
+                break
+        costs.clear()
 
     def _milp(self, node_limit: int | None) -> None:
         exact = solve_exactly(self.problem, self.best, self.budget, node_limit)

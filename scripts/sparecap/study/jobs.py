@@ -140,6 +140,8 @@ def _name(entry: NetworkEntry) -> str:
     if entry.name:
         return entry.name
     path = locate(entry.source)
+    if entry.source.startswith(TOPOHUB) and path.stem.isdecimal():
+        return entry.source.removeprefix(TOPOHUB).replace("/", "-")
     return path.resolve().name if path.is_dir() else path.stem
 
 
