@@ -7,6 +7,7 @@ flows see past the many small ones that have settled around them.
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +93,6 @@ def _anneal(problem: Problem, start: Choice, budget: Budget, seed: int, modes: I
         learn(loads, _LEARNING_RATE * mode.beta, least_bias)
 
     choice = copied(best.choice)
-    order = random.permutation(len(choice.option))
-    descend(problem, choice, loads_of(problem, choice, scratch), scratch, Mode(EXACT), order, budget)
+    loads, order = loads_of(problem, choice, scratch), random.permutation(len(choice.option))
+    descend(partial(sweep, problem, choice, loads, scratch, Mode(EXACT), order, ALL_RANKS), budget, 1 + sweeps // 5)
     return Searched(best_of(valued(problem, best.choice), valued(problem, choice)), weights)

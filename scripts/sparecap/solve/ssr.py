@@ -4,13 +4,14 @@ With several backups it runs twice, as in Liu and Tipper (2013), section III-E: 
 on the secondaries.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels.moves import sweep
-from sparecap.solve.kernels.state import ALL_RANKS, EXACT, Choice, Loads, Mode, Problem, Scratch, copied, new_scratch
+from sparecap.solve.kernels.state import ALL_RANKS, EXACT, Choice, Mode, Problem, copied, new_scratch
 from sparecap.solve.solution import Solution, best_of, cost_of, loads_of
 
 _MOST_SWEEPS = 50
@@ -45,15 +46,13 @@ def _one_order(problem: Problem, start: Choice, budget: Budget, seed: int, at_on
     for ranks in (1, ALL_RANKS) if in_turn else (ALL_RANKS,):
         mode = Mode(EXACT, keep=loaded, ranks=ranks, at_once=at_once)
         sweep(problem, choice, loads, scratch, mode, order, loaded)
-        descend(problem, choice, loads, scratch, mode, order, budget)
+        descend(partial(sweep, problem, choice, loads, scratch, mode, order, ranks), budget)
         loaded = ranks
     return Solution(int(choice.lost.sum()), cost_of(problem, loads), choice)
 
 
-def descend(
-    problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, order: np.ndarray, budget: Budget
-) -> None:
-    """Sweep until no backup changes."""
-    for _ in range(_MOST_SWEEPS):
-        if budget.expired() or not sweep(problem, choice, loads, scratch, mode, order, mode.ranks):
+def descend(step: Callable[[], int], budget: Budget, most_sweeps: int = _MOST_SWEEPS) -> None:
+    """Repeat ``step``, a sweep, until it changes no backup."""
+    for _ in range(most_sweeps):
+        if budget.expired() or not step():
             return
