@@ -57,11 +57,14 @@ def case_cut_pairs() -> Iterator[Row]:
     for number, (a, b) in enumerate(list(graph.edges)[:2500]):
         graph.remove_edge(a, b)
         nx.add_path(graph, [a, f"via{number}", b])
-    facts, seconds = timed(
-        sparecap.inspect_network, sparecap.load_network(graph, demand_model="uniform", demand_count=1)
-    )
+    facts, seconds = timed(sparecap.inspect_network, graph)
     measured = f"{facts['cut_pairs']:,} cut-pairs, {seconds:.2f} s"
-    yield Row(f"Cut-pairs of {facts['links']:,} links", "1 s", measured, seconds < 1 and facts["cut_pairs"] >= 2500)
+    yield Row(
+        f"Reading {facts['links']:,} links and finding their cut-pairs",
+        "1 s",
+        measured,
+        seconds < 1 and facts["cut_pairs"] >= 2500,
+    )
 
 
 def case_liu_networks() -> Iterator[Row]:

@@ -57,5 +57,14 @@ def test_cut_pairs_are_the_printed_ones(name, printed):
     assert {frozenset(links) for links in found["links"]} == {frozenset(pair.split(",")) for pair in printed.split()}
 
 
+def test_inspect_counts_a_mesh_too_large_to_list():
+    facts = sparecap.inspect_network(nx.cycle_graph(5000))
+    assert facts["demands"] == facts["demand_volume"] == facts["cut_pairs"] == 5000 * 4999 // 2
+
+
+def test_inspect_gives_the_same_for_a_source_and_its_network():
+    assert sparecap.inspect_network("liu-net3") == sparecap.inspect_network(sparecap.load_network("liu-net3"))
+
+
 def test_germany50_has_eleven_cut_pairs():
     assert sparecap.inspect_network("topohub:sndlib/germany50")["cut_pairs"] == 11

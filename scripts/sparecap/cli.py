@@ -51,7 +51,8 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    facts = sparecap.inspect_network(_network(arguments))
+    facts = sparecap.inspect_network(arguments.network, **given(arguments, ReadOptions))
+    _notes(facts["notes"])
     if arguments.json:
         print(json.dumps(facts, indent=2))
     else:

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from sparecap.errors import InputError
-from sparecap.network.demands import generate_demands, merge_demands
+from sparecap.network.demands import MESH_NOTE, generate_demands, merge_demands
 from sparecap.network.draft import Draft, Link, Node, clean, shown
 from sparecap.network.geography import is_geographic, with_lengths
 from sparecap.network.limits import MOST_LINKS, MOST_NODES
@@ -16,8 +16,11 @@ from sparecap.network.options import ReadOptions
 from sparecap.network.routes import settle_mappings, settle_pinned, settle_srlgs
 
 
-def assemble(draft: Draft, options: ReadOptions) -> Network:
-    """Apply the reading rules to ``draft``, or raise one error that lists all its problems."""
+def assemble(draft: Draft, options: ReadOptions, list_mesh: bool = True) -> Network:
+    """Apply the reading rules to ``draft``, or raise one error that lists all its problems.
+
+    Without ``list_mesh``, the demands stay empty where they would be the default of one unit per node pair.
+    """
     draft.nodes = draft.nodes or _nodes_of(draft.links)
     _check_size(draft)
     nodes = _node_table(draft)
@@ -29,7 +32,12 @@ def assemble(draft: Draft, options: ReadOptions) -> Network:
     geographic = is_geographic(nodes, options.coordinates, draft)
     links = with_lengths(_link_table(fibres.links), nodes, geographic, draft)
     link_index = PairIndex.of_links("link", fibres.links, fibres.aliases, draft)
-    tables = _traffic(draft, options, nodes, index, link_index) | _top_layer(draft, options, index, link_index)
+    if list_mesh or draft.demands or draft.pinned or options.demand_model or options.demand_count:
+        tables = _traffic(draft, options, nodes, index, link_index)
+    else:
+        tables = {"demands": empty("demands")}
+        draft.notes.append(MESH_NOTE)
+    tables |= _top_layer(draft, options, index, link_index)
     tables["srlgs"] = settle_srlgs(draft, index, link_index, fibres.of_record)
     draft.check()
     _note_nodes(draft, index, fibres.links)

@@ -14,6 +14,7 @@ from sparecap.network.model import COLUMNS, distinct
 from sparecap.network.names import NodeIndex, check_id
 from sparecap.network.options import ReadOptions
 
+MESH_NOTE = "No demands are given: one unit for each node pair."
 _GRAVITY_STEP = 0.001
 
 
@@ -93,7 +94,9 @@ def generate_demands(nodes: pd.DataFrame, options: ReadOptions, draft: Draft) ->
         draft.notes.append(f"Generated gravity demands, of mean 1, for {which} from {basis}.")
     else:
         volume = np.ones(count)
-        draft.notes.append(f"{'Generated' if options.demand_model else 'No demands are given:'} one unit for {which}.")
+        draft.notes.append(
+            f"Generated one unit for {which}." if options.demand_model or options.demand_count else MESH_NOTE
+        )
     source, target = (nodes["node"].take(ends).reset_index(drop=True) for ends in (first, second))
     flow = source + "-" + target
     if nodes["node"].str.contains("-").any() and not flow.is_unique:

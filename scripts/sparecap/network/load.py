@@ -27,14 +27,18 @@ def load_network(source: Any, **options: Any) -> Network:
     >>> load_network("topohub:sndlib/polska")
     <Network topohub:sndlib/polska: 12 nodes, 18 links, 66 demands>
     """
-    chosen = ReadOptions.checked(options)
+    return read_source(source, ReadOptions.checked(options))
+
+
+def read_source(source: Any, chosen: ReadOptions, list_mesh: bool = True) -> Network:
+    """The network at ``source``. ``list_mesh`` is as for :func:`assemble`."""
     draft = _read(source, chosen)
     if chosen.top_links and draft.top_links and draft.mappings:
         draft.mappings = []
         draft.notes.append("Dropped the network's mappings, which belong to its own IP links.")
     for table, path in chosen.files().items():
         add_table(table, path, chosen, draft)
-    return assemble(draft, chosen)
+    return assemble(draft, chosen, list_mesh)
 
 
 def _read(source: Any, options: ReadOptions) -> Draft:
