@@ -116,7 +116,7 @@ def case_beside_the_milp() -> Iterator[Row]:
         stated = formulate(plan.network, plan.settings, None, working_routes(plan.network, plan.settings))
         start, budget = valued(stated.problem, stated.start), Budget(Settings(time_limit=10))
         (found, bound), milp_seconds = timed(solve_exactly, stated.problem, start, budget)
-        milp = f"spare {found.cost:g}, bound {bound or 0:g}, {milp_seconds:.1f} s"
+        milp = f"spare {found.cost:g}, {f'bound {bound:g}' if bound else 'no bound'}, {milp_seconds:.1f} s"
         yield Row(f"{name}, 10 s each", "", f"`auto`: {describe(plan, seconds)}. MILP: {milp}", None)
 
 

@@ -15,7 +15,7 @@ _COLUMNS, _MOST_PANELS = 3, 6
 
 
 def effort_sections(plans: pd.DataFrame) -> list[Section]:
-    """One section, or none if no plan has a trace. It shows the longest solve of each of the hardest networks."""
+    """One section, or none if no plan has a trace. It shows the solves that improve in the most steps."""
     traces = {}
     for index, folder in plans["folder"][plans["solver"] != "ssr"].items():
         if (path := Path(folder, "trace.parquet")).is_file():
@@ -24,8 +24,15 @@ def effort_sections(plans: pd.DataFrame) -> list[Section]:
                 traces[index] = trace
     if not traces:
         return []
-    longest = plans.loc[sorted(traces, key=lambda index: -traces[index]["work"].max())]
-    shown = longest.drop_duplicates("network_folder").head(_MOST_PANELS)
+    steps = {
+        index: (trace["plan"].nunique() + trace["bound"].nunique(), trace["work"].max())
+        for index, trace in traces.items()
+    }
+    shown = (
+        plans.loc[sorted(steps, key=steps.__getitem__, reverse=True)]
+        .drop_duplicates("network_folder")
+        .head(_MOST_PANELS)
+    )
     rows, columns = -(-len(shown) // _COLUMNS), min(len(shown), _COLUMNS)
     drawing = Drawing(figsize=(max(4.5, 3.1 * columns), 2.8 * rows), layout="constrained")
     for panel, plan in enumerate(shown.itertuples(), 1):
@@ -35,7 +42,7 @@ def effort_sections(plans: pd.DataFrame) -> list[Section]:
     caption = (
         "The cost of the best plan and the lower bound after each phase of a solve: the optimum lies between them. "
         "Effort is the solver's own estimate of its work, which is the same on every machine and leaves out the MILP. "
-        f"Each panel is a network's longest solve, for up to {_MOST_PANELS} networks."
+        f"Each panel is the solve of a network that improves in the most steps, for up to {_MOST_PANELS} networks."
     )
     return [Section("Plan and bound against effort", [Figure("effort", caption, drawing)])]
 

@@ -100,10 +100,10 @@ class Run:
             self._bound(seconds, weights)
 
     def _pack_tighter(self) -> None:
-        """Unequal volumes keep gaining from a longer search, after the bound has settled."""
+        """Unequal volumes keep gaining from a longer search, after the bound has settled. Large problems skip it."""
         seconds = min(6 * self._seconds(), _TIGHTER_SECONDS * self.budget.effort)
         loose = (self.bound or 0) < (1 - _LOOSE_GAP) * self.best.cost
-        if loose and np.ptp(self.problem.flows.volume) and seconds > 2 * self._seconds() and not self.budget.expired():
+        if loose and np.ptp(self.problem.flows.volume) and seconds > 3 * self._seconds() and not self.budget.expired():
             self._search(seconds)
 
     def _search(self, seconds: float) -> np.ndarray:
