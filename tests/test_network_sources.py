@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from input_helpers import RING, content, load, rows, write
 from sparecap import InputError, load_network
 from sparecap.network.options import ReadOptions
-from sparecap.network.sources import BUNDLED, bundled_names, check_source, input_files
+from sparecap.network.sources import BUNDLED, bundled_names, input_files, locate
 from sparecap.network.store import read_network, write_network
 from sparecap.network.text import read_bytes, read_yaml
 from sparecap.settings import Settings
@@ -62,7 +62,7 @@ def test_topohub_demands_come_with_the_network():
 )
 def test_an_unknown_name_gets_the_nearest(tmp_path, monkeypatch, source, nearest):
     monkeypatch.chdir(write(tmp_path, "links.csv", RING).parent)
-    for check in (check_source, load_network):
+    for check in (locate, load_network):
         with pytest.raises(InputError, match=f"Did you mean {nearest}"):
             check(source)
 

@@ -162,6 +162,20 @@ def test_a_freer_two_layer_scheme_never_needs_more(name, solver):
     assert spare(layer="top", scheme="restoration", stub_release=True) <= restored <= a
 
 
+@settings(max_examples=25)
+@given(multigraphs(most_nodes=6, most_links=7), st.data())
+def test_flows_with_several_backups_carry_over_from_stricter_schemes(drawn, data):
+    network = network_of([*drawn[1], *pairwise([*range(drawn[0]), 0])])
+    members = st.tuples(st.sampled_from("ghi"), st.sampled_from(network.links["link"].tolist()))
+    groups = pd.DataFrame(data.draw(st.lists(members, min_size=4, unique=True)), columns=["srlg", "link"])
+    network = replace(network, srlgs=groups, top_links=network.links.assign(link="ip:" + network.links["link"]))
+    chosen = {"failures": "srlg", "mapping": "shortest", "top": "full-mesh", "effort": 0.001}
+    spare = {
+        layer: quick_plan(network, layer=layer, **chosen).summary["spare"] for layer in ("single", "top", "common-pool")
+    }
+    assert spare["common-pool"] <= spare["single"] + spare["top"]
+
+
 def test_top_layer_backups_share_no_fibre_with_their_working_routes():
     plan = quick_plan("liu-net8", layer="top", mapping="published-survivable")
     fibres = plan.tables["mapping"].set_index("link")["fibres"]

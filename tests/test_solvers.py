@@ -102,7 +102,9 @@ def test_the_scale_of_volumes_and_costs_does_not_matter():
 def test_auto_stops_when_the_gap_closes():
     plan = sparecap.make_plan("liu-net7")
     assert plan.summary["status"] == "optimal"
-    assert plan.tables["trace"]["phase"].tolist() == ["start", "search", "bound"]
+    trace = plan.tables["trace"]
+    assert set(trace["phase"]) == {"start", "search", "bound"}
+    assert (trace["bound"] >= trace["plan"]).tolist() == [False] * (len(trace) - 1) + [True]
 
 
 def test_joint_keeps_the_working_capacity_and_saves_spare():

@@ -37,11 +37,6 @@ def bundled_names() -> list[str]:
     return sorted(path.parent.name for path in BUNDLED.glob(f"*/{FACTS_FILE}"))
 
 
-def check_source(source: str | Path) -> None:
-    """Refuse a ``source`` that names no network, with the nearest name that does."""
-    locate(source)
-
-
 def input_files(source: str | Path, options: ReadOptions | Mapping[str, Any] | None = None) -> list[Path]:
     """Every file that ``load_network(source, **options)`` reads."""
     path = locate(source)

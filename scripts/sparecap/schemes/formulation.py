@@ -44,8 +44,17 @@ class Formulation:
         return self.candidates[self.candidates["candidate"] == 0]
 
 
-def formulate(network: Network, settings: Settings, mapping: pd.DataFrame | None, working: pd.DataFrame) -> Formulation:
-    """The problem of protecting the ``working`` routes as ``settings`` ask."""
+def formulate(
+    network: Network,
+    settings: Settings,
+    mapping: pd.DataFrame | None,
+    working: pd.DataFrame,
+    least_slots: np.ndarray | int = 1,
+) -> Formulation:
+    """The problem of protecting the ``working`` routes as ``settings`` ask.
+
+    Each flow may hold at least ``least_slots`` preplanned backups, so that a stricter scheme's plan fits.
+    """
     layers = layers_of(network, settings.failures, mapping)
     if len(layers.links) > MOST_LINKS:
         raise InputError(
@@ -72,7 +81,7 @@ def formulate(network: Network, settings: Settings, mapping: pd.DataFrame | None
         start, least = completed(_priced_for_start(problem, layers, settings), new_choice(problem)), 0.0
     else:
         disjoint = _disjoint_backups(problem, layers, settings, room)
-        problem, start = _with_backups(problem, settings, disjoint)
+        problem, start = _with_backups(problem, settings, disjoint, least_slots)
         least = sum(first.least_cost for first, known in zip(disjoint, fixed["complete"], strict=True) if known)
     return Formulation(layers, problem, candidates, working[~routed], resources, start, least if rules.dedicated else 0)
 
@@ -160,13 +169,15 @@ def _disjoint_backups(problem: Problem, layers: Layers, settings: Settings, room
     return found
 
 
-def _with_backups(problem: Problem, settings: Settings, disjoint: list[_Disjoint]) -> tuple[Problem, Choice]:
+def _with_backups(
+    problem: Problem, settings: Settings, disjoint: list[_Disjoint], least_slots: np.ndarray | int
+) -> tuple[Problem, Choice]:
     """Decide how many backups each flow may hold, and complete its first ones.
 
     Under dual failures that is a primary, a secondary, and one more per cut-group; otherwise one. A flow whose first
     cover takes more may hold that many.
     """
-    flows, slots = problem.flows, np.ones(len(disjoint), np.int64)
+    flows, slots = problem.flows, np.full(len(disjoint), least_slots, np.int64)
     if settings.failures == "dual":
         cuts, routes = find_cuts(problem.graph), unpack(problem.options.route)
         problem = problem._replace(cut_class=cuts.class_of)

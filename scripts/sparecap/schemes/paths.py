@@ -44,12 +44,14 @@ class _Solves:
         return self._done[settings]
 
     def _solve(self, settings: Settings) -> tuple[Formulation, Run]:
-        stated = self._formulated(settings)
-        problem, complete = stated.problem, stated.flows["complete"].to_numpy(bool)
         optimised = settings.scheme != "distributed"
+        with self.budget.share(0.6):
+            starts = [[self.solved(part)[1] for part in parts] for parts in _stricter(settings) if optimised]
+        slots = [np.concatenate([np.diff(run.problem.flows.first_slot) for run in runs]) for runs in starts]
+        stated = self._formulated(settings, np.max(slots, axis=0) if slots else 1)
+        problem, complete = stated.problem, stated.flows["complete"].to_numpy(bool)
         job = f"{settings.scheme}/{settings.failures}/{settings.layer}"
-        at_once = settings.layer in ("top-shared", "common-pool")
-        run = Run(problem, stated.start, self.budget, job, complete, at_once)
+        run = Run(problem, stated.start, self.budget, job, complete, settings.layer in ("top-shared", "common-pool"))
         if not optimised:
             return stated, run
         if settings.solver == "exact":
@@ -58,26 +60,24 @@ class _Solves:
             require_memory(entries * _MILP_BYTES_PER_ENTRY / 1e6, task, ["solver 'auto'"])
         if problem.rules.dedicated or not len(complete):
             run.raise_bound(rounded_up(problem, stated.least_dedicated), "cheapest-backups")
-        with self.budget.share(0.6):
-            for parts in _stricter(settings):
-                choice, first_flow = copied(stated.start), 0
-                for _, stricter in map(self.solved, parts):
-                    adopt(problem, choice, first_flow, stricter.problem, stricter.best.choice)
-                    first_flow += len(stricter.start.option)
-                run.offer(valued(problem, choice))
+        for runs in starts:
+            choice, first_flow = copied(stated.start), 0
+            for stricter in runs:
+                adopt(problem, choice, first_flow, stricter.problem, stricter.best.choice)
+                first_flow += len(stricter.start.option)
+            run.offer(valued(problem, choice))
         if len(complete):
             run.solve(settings.solver, settings.orders)
         return stated, run
 
-    def _formulated(self, settings: Settings) -> Formulation:
+    def _formulated(self, settings: Settings, least_slots: np.ndarray | int) -> Formulation:
+        mapping = None if settings.layer in ("single", "bottom") else self.mapping
         if settings.layer == "bottom":
-            assert self.mapping is not None
-            return formulate(
-                self.network, settings, None, loaded_lightpaths(self.network, settings, self.mapping, self.working)
-            )
-        layers = {"single": ["bottom"], "common-pool": ["bottom", "top"]}.get(settings.layer, ["top"])
-        working = self.working[np.isin(self.working["layer"], layers)]
-        return formulate(self.network, settings, None if settings.layer == "single" else self.mapping, working)
+            working = loaded_lightpaths(self.network, settings, self.mapping, self.working)
+        else:
+            layers = {"single": ["bottom"], "common-pool": ["bottom", "top"]}.get(settings.layer, ["top"])
+            working = self.working[np.isin(self.working["layer"], layers)]
+        return formulate(self.network, settings, mapping, working, least_slots)
 
 
 def _stricter(settings: Settings) -> Iterator[list[Settings]]:
