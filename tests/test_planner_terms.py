@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import sparecap
+from sparecap.cli import main
 from helpers import network_of, quick_plan
 
 PLANS = [
@@ -121,3 +122,9 @@ def test_an_unknown_format_or_rate_is_refused(odd_names, tmp_path):
         sparecap.export_plan(odd_names, tmp_path / "plan.ods")
     with pytest.raises(sparecap.InputError, match="Did you mean 'repair_hours'"):
         sparecap.flow_availability(odd_names, repair_hour=3)
+
+
+def test_the_export_command_passes_its_rates_on(odd_names, tmp_path):
+    sparecap.write_plan(odd_names, tmp_path / "plan")
+    assert main(["export", str(tmp_path / "plan"), str(tmp_path / "csv"), "--repair-hours", "6"]) == 0
+    assert set(pd.read_csv(tmp_path / "csv" / "outages.csv")["repair_hours"]) == {6}
