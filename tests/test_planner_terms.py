@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import sparecap
-from sparecap.cli import main
 from helpers import network_of, quick_plan
+from sparecap.cli import main
 
 PLANS = [
     {},

@@ -63,16 +63,16 @@ def assemble_plan(
     network: Network,
     settings: Settings,
     tables: dict[str, pd.DataFrame],
-    counts: dict[str, int],
+    scenarios: int,
     lower_bound: float | None = None,
     timed_out: bool = False,
     details: dict[str, Any] | None = None,
 ) -> Plan:
-    """Make a plan of any scheme from its ``tables`` and its ``counts`` (see :data:`COUNTS`).
+    """Make a plan of any scheme from its ``tables``, among them the ``losses`` in that many ``scenarios``.
 
     ``lower_bound`` is on the cost of the spare capacity. ``details`` are further keys for the summary.
     """
-    links = tables["links"]
+    links, counts = tables["links"], _counts(tables["losses"], scenarios)
     working, spare = float(links["working"].sum()), float(links["spare"].sum())
     prices = pd.Series(network.link_values(settings.cost), index=network.links["link"])
     cost = float(links["spare"].to_numpy() @ prices[links["link"]].to_numpy())
@@ -90,12 +90,21 @@ def assemble_plan(
         "lower_bound": None if lower_bound is None else _tidy(lower_bound),
         "gap": None if lower_bound is None else (cost - lower_bound) / cost if cost else 0.0,
         "status": "optimal" if proven else "time_limit" if timed_out else "feasible",
-        **{key: int(counts[key]) for key in COUNTS},
+        **counts,
         "recovery_index": 100 * counts["scenarios_survived"] / counts["scenarios"] if counts["scenarios"] else 100.0,
         "relative_spare": 100 * spare / working if working else 0.0,
         **(details or {}),
     }
     return Plan(network, summary, tables)
+
+
+def _counts(losses: pd.DataFrame, scenarios: int) -> dict[str, int]:
+    """A flow that is ``unconnected`` has one row, which stands for all scenarios."""
+    unconnected = int((losses["cause"] == "unconnected").sum())
+    separated = int(losses["cause"].isin(["disconnected", "end-node"]).sum())
+    survived = 0 if unconnected else scenarios - losses["scenario"].nunique()
+    lost = len(losses) + unconnected * (scenarios - 1)
+    return dict(zip(COUNTS, (scenarios, survived, lost, separated + unconnected * scenarios), strict=True))
 
 
 def _tidy(amount: float) -> int | float:

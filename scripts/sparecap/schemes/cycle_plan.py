@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparecap.graph.scenarios import failure_scenarios
+from sparecap.graph.scenarios import Scenarios, failure_scenarios
 from sparecap.graph.topology import numbered_ends, topology_of
 from sparecap.network.model import Network
 from sparecap.plans import TABLES, TOLERANCE, Plan, assemble_plan
@@ -78,7 +78,8 @@ def cycle_plan(
 ) -> Plan:
     """The plan in which ``design`` protects ``traffic``. ``bound`` is on the cost of the design's channels."""
     volumes, spare = traffic.volumes(), design.spare(traffic.graph)
-    losses, counts = _losses(traffic)
+    scenarios = failure_scenarios(traffic.network, traffic.settings.failures)
+    losses = _losses(traffic, scenarios)
     tables = {
         "links": traffic.network.links[["link", "source", "target"]].assign(
             working=volumes.reshape(-1, 2).sum(axis=1), spare=traffic.channel * spare.reshape(-1, 2).sum(axis=1)
@@ -96,7 +97,7 @@ def cycle_plan(
     }
     facts["notes"] = _notes(traffic, volumes, losses) + facts.get("notes", [])
     bound = None if bound is None else traffic.channel * bound
-    return assemble_plan(traffic.network, traffic.settings, tables, counts, bound, timed_out, facts)
+    return assemble_plan(traffic.network, traffic.settings, tables, len(scenarios.names), bound, timed_out, facts)
 
 
 def cycle_efficiency(design: Design) -> float:
@@ -119,7 +120,7 @@ def _design_tables(traffic: Traffic, design: Design) -> dict[str, pd.DataFrame]:
     }
 
 
-def _losses(traffic: Traffic) -> tuple[pd.DataFrame, dict[str, int]]:
+def _losses(traffic: Traffic, scenarios: Scenarios) -> pd.DataFrame:
     """A flow is lost where it crosses a cut link whose own ends fall apart, since no segment can join them.
 
     The cause is ``disconnected`` if the flow's ends fall apart too, and else ``cut-pair``: it crosses both links. A
@@ -131,7 +132,6 @@ def _losses(traffic: Traffic) -> tuple[pd.DataFrame, dict[str, int]]:
         for arc in route.tolist():
             crossing[arc >> 1].append(flow)
     flows, volumes = traffic.flows["flow"].tolist(), traffic.flows["volume"].tolist()
-    scenarios = failure_scenarios(network, traffic.settings.failures)
 
     rows = []
     for name, failed in zip(*scenarios, strict=True):
@@ -141,15 +141,8 @@ def _losses(traffic: Traffic) -> tuple[pd.DataFrame, dict[str, int]]:
             cause = "cut-pair" if paired and crossed[flow] == 2 else "disconnected"
             rows.append((flows[flow], name, [ids[link] for link in failed], volumes[flow], cause))
     apart = [flow for flow, route in enumerate(traffic.routes) if not len(route)]
-    lost = len(rows) + len(apart) * len(scenarios.names)
-    counts = {
-        "scenarios": len(scenarios.names),
-        "scenarios_survived": 0 if apart else len(scenarios.names) - len({row[1] for row in rows}),
-        "flow_scenarios_lost": lost,
-        "flow_scenarios_unavoidable": lost - sum(row[-1] == "cut-pair" for row in rows),
-    }
     rows = [(flows[flow], "all", [], volumes[flow], "unconnected") for flow in apart] + rows
-    return pd.DataFrame(rows, columns=list(TABLES["losses"])), counts
+    return pd.DataFrame(rows, columns=list(TABLES["losses"]))
 
 
 def _notes(traffic: Traffic, volumes: np.ndarray, losses: pd.DataFrame) -> list[str]:

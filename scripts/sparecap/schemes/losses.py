@@ -45,18 +45,6 @@ def loss_table(stated: Formulation, choice: Choice, settings: Settings) -> pd.Da
     return pd.concat([apart.assign(failed=[[] for _ in apart.index])[table.columns], table], ignore_index=True)
 
 
-def count_losses(losses: pd.DataFrame, scenarios: int) -> dict[str, int]:
-    """The summary's counts."""
-    unconnected, avoidable = ((losses["cause"] == cause).sum() for cause in ("unconnected", "max-backups"))
-    lost = len(losses) + unconnected * (scenarios - 1)
-    return {
-        "scenarios": scenarios,
-        "scenarios_survived": 0 if unconnected else scenarios - losses["scenario"].nunique(),
-        "flow_scenarios_lost": lost,
-        "flow_scenarios_unavoidable": lost - avoidable,
-    }
-
-
 def loss_notes(losses: pd.DataFrame) -> list[str]:
     """A sentence for each cause that the user should hear of."""
     wording = {

@@ -8,7 +8,7 @@ import pandas as pd
 from sparecap.graph.topology import unpack
 from sparecap.plans import TABLES, Plan, assemble_plan
 from sparecap.schemes.formulation import Formulation
-from sparecap.schemes.losses import count_losses, loss_notes, loss_table
+from sparecap.schemes.losses import loss_notes, loss_table
 from sparecap.schemes.working import MOST_CANDIDATES
 from sparecap.settings import Settings
 from sparecap.solve.kernels.state import LOST, Choice
@@ -41,8 +41,8 @@ def path_plan(
     if settings.failures == "dual" and not stated.problem.rules.per_scenario:
         details["spare_primary"] = float(spare_of(stated.problem, loads_of(stated.problem, choice, ranks=1)).sum())
     details["notes"] = loss_notes(losses) + _route_notes(stated.flows)
-    counts = count_losses(losses, len(stated.layers.scenarios.names))
-    return assemble_plan(network, settings, tables, counts, run.bound, run.budget.timed_out, details)
+    scenarios = len(stated.layers.scenarios.names)
+    return assemble_plan(network, settings, tables, scenarios, run.bound, run.budget.timed_out, details)
 
 
 def _links(stated: Formulation, choice: Choice) -> pd.DataFrame:

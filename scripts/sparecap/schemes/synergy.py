@@ -136,12 +136,6 @@ def _assemble(
         "routes": _routes(mapping),
         "losses": losses,
     }
-    counts = {
-        "scenarios": threats.total,
-        "scenarios_survived": threats.total - losses["scenario"].nunique(),
-        "flow_scenarios_lost": len(losses),
-        "flow_scenarios_unavoidable": int((losses["cause"] == "disconnected").sum()),
-    }
     best, worst = _contention(threats, primary, secondary, down, spare)
     details = {
         "primary_hops": sum(map(len, primary)) / len(primary),
@@ -150,7 +144,7 @@ def _assemble(
         "contention_worst": worst,
         "notes": _notes(ip_links, primary, secondary, losses, best, worst),
     }
-    return assemble_plan(network, settings, tables, counts, bound, timed_out, details)
+    return assemble_plan(network, settings, tables, threats.total, bound, timed_out, details)
 
 
 def _routes(mapping: pd.DataFrame) -> pd.DataFrame:
