@@ -1,6 +1,7 @@
 """The audit rejects each kind of damage to a path plan, and says what is wrong."""
 
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -20,6 +21,8 @@ KINDS = {
     "joint": {"working": "joint"},
     "dedicated": {"scheme": "dedicated"},
     "node": {"failures": "node"},
+    "srlg": {"failures": "srlg"},
+    "distributed": {"scheme": "distributed", "failures": "dual"},
     "stubs": {"scheme": "restoration", "stub_release": True},
     "dual": {"failures": "dual"},
     "hybrid": {"failures": "dual", "scheme": "hybrid"},
@@ -35,7 +38,9 @@ every_kind = pytest.mark.parametrize("kind", KINDS)
 
 @cache
 def sound(kind):
-    return quick_plan("liu-net3", **KINDS[kind])
+    network = sparecap.load_network("liu-net3")
+    duct = pd.DataFrame({"srlg": "duct", "link": network.links["link"].iloc[[3, 7, 12]].tolist()})
+    return quick_plan(replace(network, srlgs=duct), **KINDS[kind])
 
 
 def copy_of(kind):
@@ -111,7 +116,7 @@ def test_a_wrong_working_capacity():
     assert "has working capacity" in problems(plan)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("dedicated", "hybrid")])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("dedicated", "hybrid", "distributed")])
 def test_the_audit_finds_just_the_solvers_bound(kind):
     plan = copy_of(kind)
     plan.summary["lagrangian_bound"] *= 1 + 1e-6
