@@ -16,9 +16,14 @@ class Ragged(NamedTuple):
     items: np.ndarray
 
 
+def starts(counts: Sequence[int] | np.ndarray) -> np.ndarray:
+    """Where each of consecutive runs of these lengths starts, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
 def ragged(lists: Sequence[Sequence[int]]) -> Ragged:
     """Pack ``lists`` into two arrays."""
-    start = np.concatenate([[0], np.cumsum([len(one) for one in lists])]).astype(np.int64)
+    start = starts([len(one) for one in lists])
     return Ragged(start, np.fromiter(chain.from_iterable(lists), np.int32, start[-1]))
 
 
@@ -46,7 +51,7 @@ def owners(packed: Ragged) -> np.ndarray:
 
 def grouped(keys: np.ndarray, items: np.ndarray, lists: int) -> Ragged:
     """Sort each of ``items`` into the list that its key numbers, keeping their order."""
-    start = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=lists))]).astype(np.int64)
+    start = starts(np.bincount(keys, minlength=lists))
     return Ragged(start, items[np.argsort(keys, kind="stable")].astype(np.int32))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from sparecap.errors import InputError
 from sparecap.graph.cuts import find_cuts
 from sparecap.graph.routes import cheapest_backups
-from sparecap.graph.topology import Ragged, grouped, incidence, owners, ragged, row, unpack
+from sparecap.graph.topology import Ragged, grouped, incidence, owners, ragged, row, starts, unpack
 from sparecap.network.model import Network
 from sparecap.schemes.layers import Layers, layers_of
 from sparecap.settings import Settings
@@ -71,7 +71,7 @@ def formulate(
     options = _options(layers, ragged(layers.numbered(candidates["links"])), layers.ends(candidates), usable)
     duties = np.maximum.reduceat(np.diff(options.hits.start), first_option[:-1]) if len(fixed) else room
     source, target = layers.ends(fixed).T.copy()
-    first_duty = _starts(duties)
+    first_duty = starts(duties)
     flows = Flows(source, target, np.array(fixed["volume"], float), first_option, first_duty, first_duty)
 
     resources, uses, cost = _resources(layers, settings)
@@ -97,10 +97,6 @@ def _rules(settings: Settings, layers: Layers) -> Rules:
         module=float(settings.module or 0),
         joint=settings.working == "joint",
     )
-
-
-def _starts(counts: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
 def _options(layers: Layers, routes: Ragged, ends: np.ndarray, usable: np.ndarray) -> Options:
@@ -152,8 +148,10 @@ def _disjoint_backups(problem: Problem, layers: Layers, settings: Settings, room
         return sorted((route.tolist() for route in routes), key=lambda route: price[route].sum())
 
     def rated(flow: int, option: int, count: int) -> _Disjoint:
-        held = {link for route in cheapest(flow, option, min(count, rules.dedicated)) for link in route}
-        return _Disjoint(option, cheapest(flow, option, count), flows.volume[flow] * price[sorted(held)].sum())
+        backups = cheapest(flow, option, count)
+        dedicated = backups if count <= rules.dedicated else cheapest(flow, option, rules.dedicated)
+        held = {link for route in dedicated for link in route}
+        return _Disjoint(option, backups, flows.volume[flow] * price[sorted(held)].sum())
 
     found = []
     for flow, (first, stop) in enumerate(pairwise(flows.first_option.tolist())):
@@ -184,7 +182,7 @@ def _with_backups(
         slots += 1 + np.array([len(cuts.groups(routes[first.option])) for first in disjoint], np.int64)
     backups, most = [first.backups for first in disjoint], settings.max_backups or ALL_RANKS
     while True:
-        problem = problem._replace(flows=flows._replace(first_slot=_starts(np.minimum(slots, most))))
+        problem = problem._replace(flows=flows._replace(first_slot=starts(np.minimum(slots, most))))
         choice = new_choice(problem)
         for flow, first in enumerate(disjoint):
             choice.option[flow] = first.option

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import highspy
+import numpy as np
 import pulp
 
 from sparecap.errors import InputError, suggestion
@@ -42,6 +43,12 @@ def run_milp(model: pulp.LpProblem, budget: Budget, node_limit: int | None = Non
         budget.timed_out |= budget.expired() or node_limit is None
     log.debug("%s on %s: %s", model.name, budget.milp_solver, outcome)
     return outcome
+
+
+def whole_bound(prices: np.ndarray, bound: float) -> float:
+    """A lower ``bound`` on the cost of whole channels, raised to a whole number if all ``prices`` are whole."""
+    whole = math.isfinite(bound) and not (prices % 1).any()
+    return float(math.ceil(bound - 1e-6 - 1e-10 * bound)) if whole else max(bound, 0.0)
 
 
 def check_solver(name: str) -> None:

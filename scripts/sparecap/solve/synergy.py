@@ -19,7 +19,7 @@ from sparecap.progress import progress
 from sparecap.solve.budget import Budget
 from sparecap.solve.connectivity import Connectivity, Negotiation, Routes, Unsurvivable
 from sparecap.solve.flows import UnitFlow
-from sparecap.solve.milp import Outcome, run_milp
+from sparecap.solve.milp import Outcome, run_milp, whole_bound
 
 _RESTARTS = 2
 _SWEEPS = 60
@@ -95,14 +95,11 @@ class Synergy:
         best = self._shortened(best)
         if bound is None:
             return Secondary(best, None)
-        bound, cost = self._rounded(bound), self._cost(best)
+        bound, cost = whole_bound(self.prices, bound), self._cost(best)
         return Secondary(best, min(bound, cost), bound >= cost * (1 - TOLERANCE))
 
     def _cost(self, routes: Routes | None) -> float:
         return math.inf if routes is None else self.prices @ spare_channels(self.primary, routes, len(self.prices))
-
-    def _rounded(self, bound: float) -> float:
-        return math.ceil(bound - 1e-6) if (self.prices % 1 == 0).all() else max(bound, 0.0)
 
     def _route(self, link: int, cost: np.ndarray) -> list[int]:
         """The cheapest route among those that share the fewest fibres with the primary."""

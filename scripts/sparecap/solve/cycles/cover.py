@@ -1,6 +1,5 @@
 """How many copies of each cycle to buy: a covering model, as an LP and as a MILP."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -103,9 +102,3 @@ def weighted(variables: list[pulp.LpVariable], weights: np.ndarray) -> pulp.LpAf
 def whole_values(variables: list[pulp.LpVariable]) -> np.ndarray:
     """The values of solved integer ``variables``."""
     return np.array([round(variable.varValue or 0) for variable in variables], np.int64)
-
-
-def rounded_up(problem: Problem, bound: float) -> float:
-    """A lower ``bound`` on the cost, raised to the next whole number if all prices are whole."""
-    whole = math.isfinite(bound) and not (problem.graph.price % 1).any()
-    return float(math.ceil(bound - SLACK - 1e-10 * bound)) if whole else bound

@@ -15,9 +15,9 @@ import pulp
 
 from sparecap.solve.budget import Budget
 from sparecap.solve.cycles.catalogue import incidence, segment_bits
-from sparecap.solve.cycles.cover import SLACK, Cover, Relaxed, integer_model, relax, rounded_up, weighted, whole_values
+from sparecap.solve.cycles.cover import SLACK, Cover, Relaxed, integer_model, relax, weighted, whole_values
 from sparecap.solve.cycles.model import NO_CUT, Answer, Design, Problem
-from sparecap.solve.milp import run_milp
+from sparecap.solve.milp import run_milp, whole_bound
 
 _LP_ROUNDS, _ROWS_PER_ROUND = 8, 60
 _NODES = 1000
@@ -61,7 +61,7 @@ class DualCover:
         """Prove the ``known`` design optimal, or find the one that is. ``rounds`` limits the work."""
         relaxed, nodes = self.relaxed(budget), None if rounds is None else _NODES
         ceiling = known.cost(self.problem.graph) if known else math.inf
-        bound, dead_ends = rounded_up(self.problem, relaxed.cost), list[np.ndarray]()
+        bound, dead_ends = whole_bound(self.problem.graph.price, relaxed.cost), list[np.ndarray]()
         useful = np.flatnonzero(relaxed.cost + relaxed.reduced <= ceiling * (1 + SLACK))
         for _ in islice(count(), rounds):
             if bound >= ceiling * (1 - 1e-10):
@@ -70,7 +70,11 @@ class DualCover:
             for number, dead_end in enumerate(dead_ends):
                 _demand_more(model, variables, dead_end[useful], number)
             outcome = run_milp(model, budget, nodes, **_JUST_BRANCH)
-            bound = math.inf if outcome.infeasible else max(bound, rounded_up(self.problem, outcome.bound or 0.0))
+            bound = (
+                math.inf
+                if outcome.infeasible
+                else max(bound, whole_bound(self.problem.graph.price, outcome.bound or 0.0))
+            )
             if not outcome.optimal or bound >= ceiling:
                 break
             copies = np.zeros(len(self.cycles), np.int64)

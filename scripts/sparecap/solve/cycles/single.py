@@ -6,10 +6,10 @@ import numpy as np
 
 from sparecap.solve.budget import Budget
 from sparecap.solve.cycles.catalogue import incidence
-from sparecap.solve.cycles.cover import SLACK, integer_model, plain_cover, relax, rounded_up, whole_values
+from sparecap.solve.cycles.cover import SLACK, integer_model, plain_cover, relax, whole_values
 from sparecap.solve.cycles.generate import generated_cycles
 from sparecap.solve.cycles.model import Answer, Design, Problem
-from sparecap.solve.milp import run_milp
+from sparecap.solve.milp import run_milp, whole_bound
 
 _FURTHER_CYCLES = 100
 _NODES = 50
@@ -41,7 +41,7 @@ def single_design(problem: Problem, listed: list[list[int]] | None, budget: Budg
     # A design either keeps to the chosen cycles, or pays the reduced cost of another on top of the LP's optimum.
     within = math.inf if outcome.infeasible else max(relaxed.cost, outcome.bound or 0.0)
     beyond = relaxed.cost + relaxed.reduced[passed_over].min(initial=math.inf)
-    return Answer(design, rounded_up(problem, min(within, beyond)))
+    return Answer(design, whole_bound(problem.graph.price, min(within, beyond)))
 
 
 def _assigned(problem: Problem, cycles: list[list[int]], copies: np.ndarray) -> Design:

@@ -8,12 +8,12 @@ import numpy as np
 from sparecap.errors import InputError
 from sparecap.solve.budget import Budget
 from sparecap.solve.cycles.catalogue import MOST_CYCLES, all_cycles
-from sparecap.solve.cycles.cover import rounded_up
 from sparecap.solve.cycles.exact import DualCover
 from sparecap.solve.cycles.generate import generated_cycles
 from sparecap.solve.cycles.model import Answer, Design, Problem
 from sparecap.solve.cycles.search import search_design
 from sparecap.solve.cycles.single import single_design
+from sparecap.solve.milp import whole_bound
 
 MOST_EXACT_UNITS = 200
 _TINY_UNITS, _TINY_CYCLES, _TINY_ROUNDS = 12, 200, 20
@@ -85,4 +85,4 @@ def _solve(problem: Problem, listed: list[list[int]] | None, solver: str, budget
         return cover.optimise(design, budget)
     if solver == "auto" and problem.load.sum() <= _TINY_UNITS and len(listed) <= _TINY_CYCLES:
         return cover.optimise(design, budget, math.ceil(_TINY_ROUNDS * budget.effort))
-    return Answer(design, rounded_up(problem, cover.relaxed(budget).cost))
+    return Answer(design, whole_bound(problem.graph.price, cover.relaxed(budget).cost))
