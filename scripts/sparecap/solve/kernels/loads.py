@@ -12,8 +12,9 @@ from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.state import EXACT, PLAIN, SMOOTH, Loads, Mode
 
 _LEAST_EXPONENT = -300.0
-_LARGE_EXPONENT = 30.0
+_LARGE_EXPONENT, _HUGE_EXPONENT = 30.0, 200.0
 _LOST_DIGITS = 1e-7
+_BITS_OF_ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
 
 
 @inner
@@ -134,22 +135,32 @@ def total_cost(loads: Loads, mode: Mode, cost: np.ndarray, module: float) -> flo
     return total
 
 
+@inlined
+def _rough_log(value: float) -> float:
+    """The logarithm to six digits, in a form that the compiler can vectorise: a power of two, and a short series."""
+    bits = np.float64(value).view(np.int64)
+    power = (bits - _BITS_OF_ROOT_HALF) >> 52
+    rest = np.int64(bits - (power << 52)).view(np.float64)
+    ratio = (rest - 1) / (rest + 1)
+    square = ratio * ratio
+    return np.int32(power) * math.log(2) + ratio * (2 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7))))
+
+
 @inner
 def price_rise(
     loads: Loads, mode: Mode, scenarios: np.ndarray, volume: float, crossings: np.ndarray, rise: np.ndarray
 ) -> None:
     """How far each resource's peak rises if ``volume`` is added ``crossings`` times in ``scenarios``: (9), (23)."""
-    if mode.pricing == SMOOTH and mode.beta * volume < _LARGE_EXPONENT:
+    if mode.pricing == SMOOTH and mode.beta * volume < _HUGE_EXPONENT:
         for resource in range(len(rise)):
             rise[resource] = 0.0
         for scenario in scenarios:
             row = loads.weight[scenario]
             for resource in range(len(rise)):
                 rise[resource] += row[resource]
-        growth = math.expm1(mode.beta * volume)
+        growth, width = math.expm1(mode.beta * volume), 1 / mode.beta
         for resource in range(len(rise)):
-            share = growth * rise[resource] / loads.total[resource]
-            rise[resource] = (share / (1 + share / 2) if share < 0.05 else math.log(1 + share)) / mode.beta
+            rise[resource] = width * _rough_log(1 + growth * rise[resource] / loads.total[resource])
         return
     for resource in range(len(rise)):
         rise[resource] = -np.inf

@@ -3,38 +3,50 @@
 import numpy as np
 
 from sparecap.graph.topology import Ragged, Topology
-from sparecap.solve.compiling import inlined, inner
+from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.state import Frontier
+
+_PLACE_BITS = 0xFFFF
+_NO_KEY = np.int64(np.iinfo(np.int64).max)
 
 
 @inner
 def grow_tree(graph: Topology, toll: np.ndarray, source: int, target: int, frontier: Frontier) -> None:
-    """Dijkstra's algorithm with a binary heap, until ``target`` is settled (-1 for all nodes)."""
-    distance, via, keys, nodes = frontier
-    for node in range(len(distance)):
-        distance[node] = np.inf
-    distance[source], keys[1], nodes[1], size = 0.0, 0.0, source, 1
-    while size:
-        reach, node = keys[1], nodes[1]
-        if node == target:
+    """Dijkstra's algorithm, until ``target`` is settled (-1 for all nodes). Distances are exact to 1e-10 or so.
+
+    A backbone's frontier is short, and scanning it without a branch beats a heap, whose branches cannot be predicted.
+    The bits of a distance sort as it does, and the lowest of them make way for its place in the frontier.
+    """
+    distance, via, waiting = frontier
+    for other in range(len(distance)):
+        distance[other] = np.inf
+    distance[source], node, size = 0.0, np.uint32(source), 0
+    while node != target:
+        reach = distance[node]
+        for slot in range(np.uint32(graph.start[node]), np.uint32(graph.start[node + 1])):
+            neighbour, link = np.uint32(graph.neighbour[slot]), np.uint32(graph.link[slot])
+            known, further = distance[neighbour], reach + toll[link]
+            nearer = int(further < known)
+            distance[neighbour] = min(known, further)
+            via[neighbour] += nearer * (link - via[neighbour])
+            waiting[np.uint32(size)] = neighbour
+            leads_on = graph.start[neighbour + np.uint32(1)] - graph.start[neighbour] > 1
+            size += nearer & (known == np.inf) & (leads_on | (neighbour == target))
+        if size == 0:
             return
-        last_key, last_node, hole, size = keys[size], nodes[size], 1, size - 1
-        while 2 * hole <= size:
-            child = 2 * hole + (keys[2 * hole + 1] < keys[2 * hole])
-            if keys[child] >= last_key:
-                break
-            keys[hole], nodes[hole], hole = keys[child], nodes[child], child
-        keys[hole], nodes[hole] = last_key, last_node
-        if reach > distance[node]:
-            continue
-        for slot in range(graph.start[node], graph.start[node + 1]):
-            other, further = graph.neighbour[slot], reach + toll[graph.link[slot]]
-            if further < distance[other]:
-                distance[other], via[other] = further, graph.link[slot]
-                hole = size = size + 1
-                while hole > 1 and keys[hole >> 1] > further:
-                    keys[hole], nodes[hole], hole = keys[hole >> 1], nodes[hole >> 1], hole >> 1
-                keys[hole], nodes[hole] = further, other
+        key = _NO_KEY
+        for place in range(size):
+            bits = np.float64(distance[np.uint32(waiting[place])]).view(np.int64)
+            key = min(key, bits & ~_PLACE_BITS | place)
+        node, size = np.uint32(waiting[key & _PLACE_BITS]), size - 1
+        waiting[key & _PLACE_BITS] = waiting[np.uint32(size)]
+
+
+@kernel
+def cheapest_price(graph: Topology, toll: np.ndarray, source: int, target: int, frontier: Frontier) -> float:
+    """What the cheapest route costs: infinity if there is none."""
+    grow_tree(graph, toll, source, target, frontier)
+    return frontier.distance[target]
 
 
 @inner
@@ -69,6 +81,6 @@ def link_prices(uses: Ragged, by_resource: np.ndarray, by_link: np.ndarray) -> N
     """Price each link at the sum over the resources that it uses: equation (24)."""
     for link in range(len(by_link)):
         total = 0.0
-        for index in range(uses.start[link], uses.start[link + 1]):
-            total += by_resource[uses.items[index]]
+        for index in range(np.uint32(uses.start[link]), np.uint32(uses.start[link + 1])):
+            total += by_resource[np.uint32(uses.items[index])]
         by_link[link] = total

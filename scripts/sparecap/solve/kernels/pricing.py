@@ -30,7 +30,7 @@ def price_links(
         price_rise(loads, mode, duty, volume, scratch.crossings, scratch.rise)
     cost_rise(loads, mode, problem.cost, problem.rules.module, scratch.rise)
     link_prices(problem.uses, scratch.rise, scratch.price)
-    for link in range(len(scratch.price)):
+    for link in range(len(scratch.price) if problem.rules.dedicated else 0):
         if scratch.own[link]:
             scratch.price[link] = 0.0
 

@@ -134,8 +134,7 @@ class Frontier(NamedTuple):
 
     distance: np.ndarray
     via: np.ndarray
-    keys: np.ndarray
-    nodes: np.ndarray
+    waiting: np.ndarray
 
 
 class Scratch(NamedTuple):
@@ -186,8 +185,8 @@ def new_loads(problem: Problem) -> Loads:
 
 def new_frontier(graph: Topology) -> Frontier:
     """Room for one thread's shortest-path searches."""
-    nodes, arcs = len(graph.start) - 1, len(graph.link) + 2
-    return Frontier(np.empty(nodes), np.empty(nodes, np.int32), np.empty(arcs), np.empty(arcs, np.int32))
+    nodes = len(graph.start) - 1
+    return Frontier(np.empty(nodes), np.zeros(nodes, np.int32), np.empty(nodes, np.int32))
 
 
 def new_scratch(problem: Problem, seed: int = 0) -> Scratch:
