@@ -54,6 +54,7 @@ def compile_path_solvers() -> None:
     """Load every kernel of the path schemes, compiling it if need be."""
     for failures in ("link", "dual"):
         sparecap.make_plan("liu-net1", failures=failures, stub_release=True, solver="search", effort=0.01)
+    sparecap.make_plan("topohub:sndlib/nobel-us", solver="search", effort=0.05)
 
 
 def plan_row(case: str, network: Any, seconds: float, most: float = math.inf, gap: float = 1, **settings: Any) -> Row:

@@ -3,24 +3,30 @@
 import itertools
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pulp
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 import sparecap
-from helpers import quick_plan
+from helpers import multigraphs, quick_plan
 from reference import PlainSSR
+from sparecap.graph.topology import topology
 from sparecap.schemes.formulation import formulate
 from sparecap.schemes.working import working_routes
 from sparecap.settings import Settings
-from sparecap.solve import budget
+from sparecap.solve import budget, search
 from sparecap.solve.budget import Budget
 from sparecap.solve.exact import solve_exactly
+from sparecap.solve.kernels.groups import new_group, regroup, rivals_of
 from sparecap.solve.kernels.loads import learn, refresh, total_cost
 from sparecap.solve.kernels.moves import sweep
-from sparecap.solve.kernels.state import ALL_RANKS, SMOOTH, Mode, copied, new_scratch
+from sparecap.solve.kernels.paths import cheapest_price
+from sparecap.solve.kernels.state import ALL_RANKS, SMOOTH, Mode, copied, new_frontier, new_scratch
 from sparecap.solve.milp import run_milp
 from sparecap.solve.solution import loads_of, valued
 
@@ -38,6 +44,48 @@ def test_ssr_ends_where_a_plain_ssr_cannot_improve(name):
         plain.place(plain.flows[backup.flow], backup.links, 1)
     assert plain.spare() == plan.summary["spare"] == plan.summary["ssr_best"] <= plan.summary["ssr_worst"]
     assert not any(plain.step(flow) for flow in plain.flows.values())
+
+
+@given(multigraphs(most_nodes=9, most_links=16), st.data())
+def test_the_compiled_shortest_path_is_that_of_networkx(drawn, data):
+    nodes, links = drawn
+    toll = np.array([data.draw(st.sampled_from([0, 1e-9, 0.1, 0.2, 0.3, 7, np.inf])) for _ in links])
+    plain, graph = nx.empty_graph(nodes, nx.MultiGraph), topology(nodes, links)
+    plain.add_weighted_edges_from((*ends, price) for ends, price in zip(links, toll, strict=True))
+    expected = nx.single_source_dijkstra_path_length(plain, 0)
+    for target in range(nodes):
+        found = cheapest_price(graph, toll, np.int32(0), np.int32(target), new_frontier(graph))
+        assert found == pytest.approx(expected.get(target, np.inf), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("beta", [0.01, 0.5, 3], ids=["soft", "sharp", "beyond-overflow"])
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {"working": "joint"},
+        {"scheme": "hybrid", "failures": "dual"},
+        {"scheme": "restoration", "stub_release": True, "failures": "node"},
+    ],
+    ids=str,
+)
+def test_groups_lower_the_smoothed_total_and_keep_the_loads_right(chosen, beta):
+    formulation = stated("topohub:sndlib/polska", **chosen)
+    problem, choice, mode = formulation.problem, copied(formulation.start), Mode(SMOOTH, beta, 0.3, 1.0)
+    loads, scratch, rivals = loads_of(problem, choice), new_scratch(problem), rivals_of(problem)
+    refresh(loads, mode)
+    totals = [logsumexp(beta * loads.load, axis=0).sum()]
+    for _ in range(40):
+        regroup(problem, choice, loads, scratch, mode, rivals, new_group(choice), 5)
+        fresh = loads_of(problem, choice).load
+        assert loads.load == pytest.approx(fresh)
+        totals.append(logsumexp(beta * fresh, axis=0).sum())
+    assert np.diff(totals).max() < 1e-9 * totals[0] < totals[0] - totals[-1]
+
+
+def test_groups_pack_unequal_volumes_more_tightly_than_single_moves(monkeypatch):
+    together = quick_plan("topohub:sndlib/pioro40", effort=0.05).summary["spare"]
+    monkeypatch.setattr(search, "_share_of_groups", lambda *_: 0.0)
+    assert together < 0.998 * quick_plan("topohub:sndlib/pioro40", effort=0.05).summary["spare"]
 
 
 @pytest.mark.parametrize("beta", [0.01, 3], ids=["soft", "beyond-overflow"])
@@ -81,11 +129,11 @@ def test_auto_is_never_worse_than_ssr_however_little_it_tries(name):
 
 
 def test_search_beats_ssr_with_unequal_volumes_and_costs():
-    search, ssr = (
+    searched, ssr = (
         quick_plan("topohub:sndlib/nobel-eu", solver=s, cost="length", effort=0.1) for s in ("search", "ssr")
     )
-    assert search.summary["spare_cost"] < 0.99 * ssr.summary["spare_cost"]
-    assert search.summary["gap"] < 0.02
+    assert searched.summary["spare_cost"] < 0.99 * ssr.summary["spare_cost"]
+    assert searched.summary["gap"] < 0.02
 
 
 def test_the_scale_of_volumes_and_costs_does_not_matter():

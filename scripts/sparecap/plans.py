@@ -21,6 +21,8 @@ TABLES = {
     "mapping": ("link", "source", "target", "role", "fibres"),
     "losses": ("flow", "scenario", "failed", "volume", "cause"),
     "weights": ("resource", "scenario", "weight"),
+    "cases": ("case", "flow", "scenario", "link", "taken"),
+    "case_weights": ("case", "resource", "scenario", "weight"),
     "trace": ("phase", "work", "plan", "bound"),
     "cycles": (),
     "protection": (),

@@ -14,53 +14,27 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from sparecap.audit.findings import Audit
+from sparecap.audit.pricing import Pricing
 from sparecap.audit.replay import LOST, Replay
 from sparecap.audit.routing import Routing
 from sparecap.plans import Plan
 
 _MOST_ROUTES = 256
-_ROUNDING = 1e-8
 
 
 def check_bound(plan: Plan, replayed: Replay, names: tuple[str, ...], audit: Audit) -> None:
     """Check that the weights prove the stated Lagrangian bound, and the lower bound if it rests on that."""
-    summary, rests = plan.summary, plan.summary.get("bound_method") == "lagrangian"
+    rests = plan.summary.get("bound_method") == "lagrangian"
     if "weights" not in plan.tables:
         if rests:
             audit.fail("weights.parquet: a Lagrangian bound needs this table")
         return
-    priced = _link_weights(plan, replayed.routing, names, audit)
-    if priced is None:
-        return
-    weight, unspent = priced
-    proven = _least_payment(plan, replayed, weight) + float(unspent @ _module_remainders(plan, len(unspent)))
-    claims = {"lagrangian_bound": proven} | (
-        {"lower_bound": _next_possible(plan, replayed.routing, proven)} if rests else {}
-    )
-    for key, most in claims.items():
-        claimed = summary.get(key)
-        if not isinstance(claimed, int | float) or not claimed <= most + _ROUNDING * max(
-            abs(most), summary["spare_cost"]
-        ):
-            audit.fail(f"summary.json: {key} is {claimed!r}, but the weights prove only {most:.12g}")
-
-
-def _link_weights(
-    plan: Plan, routing: Routing, names: tuple[str, ...], audit: Audit
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """The weights by scenario and link, and what they leave of each resource's cost."""
-    table, (resources, uses) = plan.tables["weights"], routing.pools(plan.settings.layer)
-    cost = _costs(plan, routing)
-    row, column = pd.Index(names).get_indexer(table["scenario"]), resources.get_indexer(table["resource"])
-    values = pd.to_numeric(table["weight"], errors="coerce").to_numpy(float)
-    if (row < 0).any() or (column < 0).any() or not (values >= 0).all():
-        audit.fail("weights.parquet: a scenario or a resource is unknown, or a weight is negative or no number")
-        return None
-    weight = csr_array((values, (row, column)), (len(names), len(resources))).toarray()
-    unspent = cost - weight.sum(axis=0)
-    for resource in resources[unspent < -1e-10 * cost]:
-        audit.fail(f"weights.parquet: the weights of {resource!r} add up to more than its cost")
-    return (weight @ uses.T, unspent) if audit.passed else None
+    pricing = Pricing(plan, replayed.routing, names)
+    for weight, floor in pricing.tolls("weights", [np.arange(len(plan.tables["weights"]))], audit):
+        proven = _least_payment(plan, replayed, weight) + floor
+        pricing.check("lagrangian_bound", proven, audit)
+        if rests:
+            pricing.check("lower_bound", pricing.next_possible(proven), audit)
 
 
 class _Graph:
@@ -163,36 +137,3 @@ def _candidates(plan: Plan, routing: Routing, graph: _Graph) -> tuple[np.ndarray
             found += routes
     start, links = np.cumsum([0, *map(len, found)]), np.array([link for route in found for link in route], int)
     return np.array(owner, int), csr_array((np.ones(len(links)), links, start), (len(found), len(length)))
-
-
-def _module_remainders(plan: Plan, resources: int) -> np.ndarray:
-    """The spare capacity that fixed working routes leave in each link's last module."""
-    module = plan.settings.module
-    if not module or plan.settings.working != "fixed":
-        return np.zeros(resources)
-    working = _working(plan)
-    return np.maximum(0, module * np.ceil(working / module - 1e-9) - working)
-
-
-def _working(plan: Plan) -> np.ndarray:
-    return plan.links.set_index("link")["working"][plan.network.links["link"]].to_numpy()
-
-
-def _costs(plan: Plan, routing: Routing) -> np.ndarray:
-    return routing.pool_fibres(plan.settings.layer) @ plan.network.link_values(plan.settings.cost)
-
-
-def _next_possible(plan: Plan, routing: Routing, bound: float) -> float:
-    """The least cost from ``bound`` up that whole costs, with whole volumes or modules, allow."""
-    cost, module, offset = _costs(plan, routing), plan.settings.module, 0.0
-    amount: float = _divisor([*routing.flows.query("routes > 0")["volume"].unique(), module or 0])
-    if module and plan.settings.working == "fixed":
-        amount, offset = module, float(_working(plan) @ cost)
-    step = amount * _divisor(cost.tolist())
-    if not step or not math.isfinite(bound):
-        return max(0.0, bound)
-    return max(0.0, bound, step * math.ceil((bound + offset) / step - 1e-10) - offset)
-
-
-def _divisor(values: list[float]) -> int:
-    return math.gcd(*map(int, values)) if all(float(value).is_integer() for value in values) else 0

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sparecap.audit.bound import check_bound
+from sparecap.audit.cases import check_cases
 from sparecap.audit.failures import scenarios_of
 from sparecap.audit.findings import MOST_PROBLEMS, Audit
 from sparecap.audit.replay import LOST, Replay, backup_loads, claims, freed_stubs, replay
@@ -24,6 +25,8 @@ def audit_paths(plan: Plan, audit: Audit) -> None:
         _check_losses(plan.tables["losses"], replayed, names, audit)
     if audit.passed:
         check_bound(plan, replayed, names, audit)
+    if audit.passed and plan.summary.get("bound_method") == "branching":
+        check_cases(plan, replayed, names, audit)
 
 
 def _check_coverage(plan: Plan, replayed: Replay, names: tuple[str, ...], audit: Audit) -> None:

@@ -20,7 +20,7 @@ from sparecap.planner.sizing import link_sizing
 from sparecap.planner.spreadsheet import write_csv
 from sparecap.plans import Plan, read_plan
 
-_SOLVER_TABLES = ("weights", "trace")
+_SOLVER_TABLES = ("weights", "cases", "case_weights", "trace")
 _SHEET_ROWS = 1_048_575
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array, vstack
 
 from sparecap.graph.topology import unpack
 from sparecap.plans import TABLES, Plan, assemble_plan
@@ -11,6 +12,8 @@ from sparecap.schemes.formulation import Formulation
 from sparecap.schemes.losses import loss_notes, loss_table
 from sparecap.schemes.working import MOST_CANDIDATES
 from sparecap.settings import Settings
+from sparecap.solve.branching.cases import EVERY_SCENARIO
+from sparecap.solve.branching.tree import Branches
 from sparecap.solve.kernels.state import LOST, Choice
 from sparecap.solve.solution import backups_of, completed, loads_of, serving, spare_of
 from sparecap.solve.strategy import Run
@@ -35,7 +38,10 @@ def path_plan(
 
     details: dict[str, Any] = {"bound_method": run.bound_method, "flows": len(stated.flows) + len(stated.unconnected)}
     if run.certificate is not None:
-        tables["weights"], details["lagrangian_bound"] = _weights(stated, run.certificate.weight), run.certificate.value
+        tables["weights"] = _weights(stated, coo_array(run.certificate.weight[:-1]))
+        details["lagrangian_bound"] = run.certificate.value
+    if run.branches is not None and run.bound_method == "branching":
+        tables |= _cases(stated, run.branches)
     if run.ssr_costs:
         details |= {"ssr_best": min(run.ssr_costs), "ssr_worst": max(run.ssr_costs), "ssr_orders": len(run.ssr_costs)}
     if settings.failures == "dual" and not stated.problem.rules.per_scenario:
@@ -78,15 +84,27 @@ def _routes(stated: Formulation, choice: Choice) -> tuple[pd.DataFrame, pd.DataF
     return table[[*TABLES["routes"], "layer", "detour"]], pd.DataFrame(switching)
 
 
-def _weights(stated: Formulation, weight: np.ndarray) -> pd.DataFrame:
-    scenario, resource = np.nonzero(weight[:-1])
-    return pd.DataFrame(
-        {
-            "resource": np.array(stated.resources, object)[resource],
-            "scenario": np.array(stated.layers.scenarios.names, object)[scenario],
-            "weight": weight[scenario, resource],
-        }
-    )
+def _weights(stated: Formulation, weight: coo_array) -> pd.DataFrame:
+    """``weight`` is by scenario and resource. The rows of several cases may follow each other."""
+    names = np.array(stated.layers.scenarios.names, object)
+    resource = np.array(stated.resources, object)[weight.col]
+    return pd.DataFrame({"resource": resource, "scenario": names[weight.row % len(names)], "weight": weight.data})
+
+
+def _cases(stated: Formulation, branches: Branches) -> dict[str, pd.DataFrame]:
+    """The conditions of each case, in the order of the splits that made it, and its weights."""
+    backups, flows, names = branches.backups, stated.flows["flow"].tolist(), stated.layers.scenarios.names
+    scenarios = [None if scenario == EVERY_SCENARIO else names[scenario] for scenario in backups.scenario.tolist()]
+    conditions = [
+        (number, flows[backups.flow[backup]], scenarios[backup], stated.layers.links[link], taken)
+        for number, case in enumerate(branches.cases)
+        for backup, link, taken in case.conditions
+    ]
+    weight = vstack([case.weight for case in branches.cases], format="coo")
+    return {
+        "cases": pd.DataFrame(conditions, columns=list(TABLES["cases"])),
+        "case_weights": _weights(stated, weight).assign(case=weight.row // len(names))[list(TABLES["case_weights"])],
+    }
 
 
 def _route_notes(flows: pd.DataFrame) -> list[str]:

@@ -82,7 +82,8 @@ def _relaxed_bound(network: Network, settings: Settings, mapping: pd.DataFrame, 
     relaxed = Settings.checked({"layer": "bottom", "cost": settings.cost})
     stated = formulate(network, relaxed, None, lightpath_routes(network, relaxed, mapping.assign(volume=1.0)))
     stated.problem.cost[find_cuts(stated.problem.graph).bridges] = 0
-    subproblem = Subproblem(stated.problem, stated.flows["room"].to_numpy() > 0, stated.start.lost, budget)
+    protected = stated.flows["room"].to_numpy() > 0
+    subproblem = Subproblem(stated.problem, protected, stated.start.lost, budget, budget.threads)
     even = np.ones((len(network.links) + 1, len(network.links)))
     return lagrangian_bound(subproblem, budget, budget.effort, even, math.inf).value
 

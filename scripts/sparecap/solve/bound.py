@@ -17,7 +17,7 @@ from sparecap.solve.subproblem import Subproblem
 
 _STEP, _MOMENTUM = 0.6, 0.9
 _LEAST_EXPONENT = -25.0
-_LEAST_STEPS = 100
+_LEAST_STEPS, _MOST_STEPS = 100, 8000
 
 
 class Certificate(NamedTuple):
@@ -35,9 +35,10 @@ def lagrangian_bound(
     share = guess / np.maximum(guess.sum(axis=0), 1e-300) + 1e-3 / len(guess)
     scenarios = _affordable_scenarios(subproblem, share, seconds / _LEAST_STEPS)
     each = subproblem.seconds(scenarios) + 3e-8 * len(scenarios) * len(problem.cost) + 1e-4
-    steps, rows = max(1, int(seconds / each)), np.append(scenarios, len(guess) - 1)
+    steps = max(1, int(min(seconds / each, _MOST_STEPS * max(1, budget.effort))))
+    rows = np.append(scenarios, len(guess) - 1)
 
-    exponent, weight, floor = np.log(share[rows]), np.zeros_like(guess), _least_spare(problem)
+    exponent, weight, floor = np.log(share[rows]), np.zeros_like(guess), least_spare(problem)
     best, momentum, variance = Certificate(-np.inf, weight), 0.0, 0.0
     for step in progress(range(steps), "bound"):
         exponent = np.maximum(exponent - exponent.max(axis=0), _LEAST_EXPONENT)
@@ -58,11 +59,21 @@ def lagrangian_bound(
         variance = 0.9 * variance + 0.1 * (share * excess**2).sum(axis=0)
         spread = np.sqrt(variance / (1 - 0.9 ** (step + 1))) + 1e-300
         exponent += np.clip(momentum * (_STEP * (1 - step / steps) / (spread + 0.3 * spread.mean())), -1, 1)
-    # Negligible weights are dropped, so that the certificate is small to store.
-    weight = np.where(best.weight > 1e-8 * problem.cost, best.weight, 0.0)
-    weight[-1] = problem.cost - weight[:-1].sum(axis=0)
-    load = subproblem.loads(weight, scenarios, each)
-    load[-1] = floor
+    return certified(subproblem, best.weight, scenarios, each)
+
+
+def certified(subproblem: Subproblem, weight: np.ndarray, scenarios: np.ndarray, seconds: float) -> Certificate:
+    """What ``weight`` proves once it is fit to store: negligible weights are dropped, and sums above the cost cut back.
+
+    ``scenarios`` and ``seconds`` are as in :meth:`Subproblem.loads`.
+    """
+    cost = subproblem.problem.cost
+    weight = np.where(weight > 1e-8 * cost, weight, 0.0)
+    spent = weight[:-1].sum(axis=0)
+    weight *= np.divide(cost, spent, out=np.ones_like(cost), where=spent > cost)
+    weight[-1] = np.maximum(0, cost - spent)
+    load = subproblem.loads(weight, scenarios, seconds)
+    load[-1] = least_spare(subproblem.problem)
     return Certificate(float((weight * load).sum()), weight)
 
 
@@ -75,10 +86,10 @@ def _affordable_scenarios(subproblem: Subproblem, share: np.ndarray, seconds: fl
     return np.sort(heaviest_first[:count])
 
 
-def _least_spare(problem: Problem) -> np.ndarray | float:
+def least_spare(problem: Problem) -> np.ndarray:
     """The spare capacity that each resource has in any plan: what is left of its last working module."""
     module = problem.rules.module
     if not module or problem.rules.joint:
-        return 0.0
+        return np.zeros(len(problem.cost))
     working = fixed_working(problem)
     return np.maximum(0, module * np.ceil(working / module - 1e-9) - working)

@@ -1,16 +1,18 @@
 """What each solver does: which heuristics, bounds and MILPs run, in what order and for how long."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sparecap.plans import TOLERANCE
 from sparecap.solve.bound import Certificate, lagrangian_bound
+from sparecap.solve.branching.tree import Branches, branch, worth_branching
 from sparecap.solve.budget import Budget
 from sparecap.solve.exact import is_separable, model_size, solve_exactly
 from sparecap.solve.kernels.state import Choice, Problem
-from sparecap.solve.search import search
+from sparecap.solve.search import Searched, search
 from sparecap.solve.solution import Solution, best_of, loads_of, rounded_up, valued
 from sparecap.solve.ssr import ssr
 from sparecap.solve.subproblem import Subproblem
@@ -22,7 +24,7 @@ _SSR_SWEEPS = 4
 _CLEAR_LEAD = 0.015
 _AFFORDABLE_MILP = 4000
 _LOOSE_GAP = 0.005
-_TIGHTER_SECONDS = 12
+_TIGHTER_SECONDS = 11
 
 
 @dataclass
@@ -33,6 +35,7 @@ class Run:
         start: a solution from which SSR takes working routes.
         complete: the flows whose equally short working routes are all among the options. A bound counts no others.
         bound, bound_method: the best lower bound, and where it comes from.
+        certificate, branches: what proves the Lagrangian bound, and that of branching.
         trace: after each phase, its name, the estimated seconds of work so far, the cost and the bound.
     """
 
@@ -46,6 +49,7 @@ class Run:
     bound: float | None = None
     bound_method: str | None = None
     certificate: Certificate | None = None
+    branches: Branches | None = None
     ssr_costs: list[float] = field(default_factory=list)
     trace: list[tuple[str, float, float, float | None]] = field(default_factory=list)
     _work: float = 0.0
@@ -79,7 +83,7 @@ class Run:
         for share in _ROUNDS[: 2 if solver == "exact" else None]:
             self._round(share * self._seconds())
         if solver != "exact":
-            self._pack_tighter()
+            self._tighten()
         if solver == "auto":
             self._match_ssr(orders)
         most = _AFFORDABLE_MILP * self.budget.effort**0.5 * (10 if is_separable(self.problem) else 1)
@@ -99,32 +103,63 @@ class Run:
                 weights = self._search(seconds)
             self._bound(seconds, weights)
 
-    def _pack_tighter(self) -> None:
-        """Unequal volumes keep gaining from a longer search, after the bound has settled. Large problems skip it."""
-        seconds = min(6 * self._seconds(), _TIGHTER_SECONDS * self.budget.effort)
+    def _tighten(self) -> None:
+        """Unequal volumes gain from longer work: a search beside a bound, then a polish. Large problems skip it."""
+        seconds = min(10 * self._seconds(), _TIGHTER_SECONDS * self.budget.effort)
         loose = (self.bound or 0) < (1 - _LOOSE_GAP) * self.best.cost
-        if loose and np.ptp(self.problem.flows.volume) and seconds > 3 * self._seconds() and not self.budget.expired():
-            self._search(seconds)
+        if not (loose and np.ptp(self.problem.flows.volume) and seconds > 3 * self._seconds()) or self.budget.expired():
+            return
+        branching = worth_branching(self.problem, self.best, seconds)
+        proving = seconds if branching else 0 if self.certificate is None else seconds / 2
+        sweeps, chains = self._chains(2 * seconds - proving, _MOST_SWEEPS / 2)
 
-    def _search(self, seconds: float) -> np.ndarray:
-        """Anneal two chains for ``seconds`` each or, where that would be very many sweeps, more and shorter ones."""
+        def prove() -> None:
+            if branching:
+                self.branches = branch(self.problem, self.best, self.budget, self.job, proving)
+                self.raise_bound(rounded_up(self.problem, self.branches.bound), "branching")
+            elif self.certificate is not None:
+                self._lagrangian(proving, self.certificate.weight, threads=1)
+
+        def pack(chain: int) -> Solution | None:
+            return None if self.closed else self._anneal(sweeps, [chain]).solution
+
+        found = self.budget.map(lambda chain: prove() if chain is None else pack(chain), [None, *range(chains)])
+        # Which chains ran before the gap closed depends on the threads, so none of them counts then.
+        for solution in [] if self.closed else found:
+            self.offer(solution)
+        self._record("tighten", 2 * seconds)
+        if not self.closed:
+            self._search(self._seconds(), polish=True)
+
+    def _chains(self, seconds: float, most_sweeps: float) -> tuple[int, int]:
+        """The sweeps and number of the chains that fill ``seconds``: one, unless it would be very many sweeps."""
         sweeps = max(3, round(seconds / self._sweep))
-        pairs = math.ceil(sweeps / (_MOST_SWEEPS * max(1, self.budget.effort**0.5)))
-        found = search(self.problem, self.best.choice, self.budget, self.job, sweeps // pairs, 2 * pairs)
+        chains = math.ceil(sweeps / (most_sweeps * max(1, self.budget.effort**0.5)))
+        return sweeps // chains, chains
+
+    def _search(self, seconds: float, polish: bool = False) -> np.ndarray:
+        """Anneal for twice ``seconds``, which two threads can share."""
+        sweeps, chains = self._chains(seconds, _MOST_SWEEPS)
+        found = self._anneal(sweeps, range(2 * chains), polish)
         self.offer(found.solution)
-        self._record("search", 2 * seconds)
+        self._record("polish" if polish else "search", 2 * seconds)
         return found.weights
+
+    def _anneal(self, sweeps: int, chains: Sequence[int], polish: bool = False) -> Searched:
+        return search(self.problem, self.best.choice, self.budget, self.job, sweeps, chains, polish)
 
     def _bound(self, seconds: float, guess: np.ndarray) -> None:
         rules = self.problem.rules
-        if self.closed or rules.dedicated > 1 or (rules.stub_release and not self.complete.all()):
-            return
-        subproblem = Subproblem(self.problem, self.complete, self.best.choice.lost, self.budget)
+        if not (self.closed or rules.dedicated > 1 or (rules.stub_release and not self.complete.all())):
+            self._lagrangian(seconds, guess, self.budget.threads)
+            self._record("bound", seconds)
+
+    def _lagrangian(self, seconds: float, guess: np.ndarray, threads: int) -> None:
+        subproblem = Subproblem(self.problem, self.complete, self.best.choice.lost, self.budget, threads)
         certificate = lagrangian_bound(subproblem, self.budget, seconds, guess, self.best.cost)
         if self.certificate is None or certificate.value > self.certificate.value:
             self.certificate = certificate
         self.raise_bound(rounded_up(self.problem, certificate.value), "lagrangian")
-        self._record("bound", seconds)
 
     def _weights_near_peaks(self) -> np.ndarray:
         loads = loads_of(self.problem, self.best.choice)

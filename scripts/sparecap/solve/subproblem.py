@@ -1,4 +1,4 @@
-"""The Lagrangian subproblem on all threads: from weights to the loads of everyone's cheapest backups."""
+"""The Lagrangian subproblem on several threads: from weights to the loads of everyone's cheapest backups."""
 
 import numpy as np
 
@@ -17,14 +17,14 @@ class Subproblem:
     Only the ``counted`` flows need backups. A flow that may lose some scenarios, by ``lost``, loses its dearest.
     """
 
-    def __init__(self, problem: Problem, counted: np.ndarray, lost: np.ndarray, budget: Budget) -> None:
+    def __init__(self, problem: Problem, counted: np.ndarray, lost: np.ndarray, budget: Budget, threads: int) -> None:
         self.problem, self.budget = problem, budget
         flows, hits = problem.flows, problem.options.hits
         self.flow_of = np.repeat(np.arange(len(flows.volume)), np.diff(flows.first_option))
         self.choosing, self.lost = len(self.flow_of) > len(flows.volume) or bool(lost.any()), lost[self.flow_of]
         self.hops = np.zeros(len(self.flow_of), np.int32)
         self.links = np.zeros((len(self.flow_of), len(problem.graph.start)), np.int16)
-        self.scratches = [new_scratch(problem) for _ in range(budget.threads)]
+        self.scratches = [new_scratch(problem) for _ in range(threads)]
 
         whole = counted & self._have_one_backup_for_all()
         self.whole = np.flatnonzero(whole[self.flow_of])
@@ -51,7 +51,7 @@ class Subproblem:
 
         ``seconds`` is about how long that takes, and decides whether threads are worth starting.
         """
-        threads = int(np.clip(seconds / _LEAST_SECONDS_PER_THREAD, 1, self.budget.threads))
+        threads = int(np.clip(seconds / _LEAST_SECONDS_PER_THREAD, 1, len(self.scratches)))
         problem, price = self.problem, np.zeros(len(self.flow_of))
         load, chosen, served = np.zeros_like(weight), np.ones(len(price), bool), np.ones(len(self.hit.items), bool)
         self._route_whole(weight, self.whole, price, threads)

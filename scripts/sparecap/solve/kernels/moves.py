@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sparecap.solve.compiling import inner, kernel
+from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.cover import cover
 from sparecap.solve.kernels.loads import pressure, shift, total_cost
 from sparecap.solve.kernels.paths import bar, grow_tree, trace
@@ -18,6 +18,31 @@ from sparecap.solve.kernels.state import EXACT, LOST, PLAIN, SMOOTH, Choice, Loa
 
 _IDLE_PRESSURE = 1e-3
 _REAL_GAIN = 1e-11
+
+
+@inner
+def shift_backup(
+    problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int, rank: int, sign: float
+) -> None:
+    """Put one shared backup on the loads, or take it off."""
+    slot, duties = problem.flows.first_slot[flow] + rank, list_duty(problem, choice, flow, rank, scratch.duty)
+    mark_own(problem, choice, scratch, flow, rank)
+    used = list_resources(problem, choice.links[slot, : choice.hops[slot]], scratch)
+    shift(loads, mode, scratch.duty[:duties], scratch.resources[:used], sign * problem.flows.volume[flow])
+
+
+@inner
+def find_route(
+    problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int, rank: int
+) -> None:
+    """Grow ``scratch.frontier`` along the cheapest route for a backup that is off the loads."""
+    flows, duty = problem.flows, scratch.duty[: list_duty(problem, choice, flow, rank, scratch.duty)]
+    mark_own(problem, choice, scratch, flow, rank)
+    price_links(problem, loads, scratch, mode, duty, flow, rank)
+    set_tolls(scratch, mode, flows.volume[flow])
+    for scenario in duty:
+        bar(problem.failed, scenario, scratch.toll)
+    grow_tree(problem.graph, scratch.toll, flows.source[flow], flows.target[flow], scratch.frontier)
 
 
 @inner
@@ -33,11 +58,7 @@ def reroute(problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mo
         return False
 
     shift(loads, mode, duty, resources, -volume)
-    price_links(problem, loads, scratch, mode, duty, flow, rank)
-    set_tolls(scratch, mode, volume)
-    for scenario in duty:
-        bar(problem.failed, scenario, scratch.toll)
-    grow_tree(problem.graph, scratch.toll, source, target, scratch.frontier)
+    find_route(problem, choice, loads, scratch, mode, flow, rank)
     changed = True
     if mode.pricing == EXACT and choice.hops[slot]:
         changed = _is_cheaper(problem, scratch, choice.links[slot, : choice.hops[slot]], source, target)
@@ -60,13 +81,19 @@ def _is_cheaper(problem: Problem, scratch: Scratch, old_route: np.ndarray, sourc
     return new < old - 1e-6 * old - _REAL_GAIN * scratch.frontier.distance[target]
 
 
-@inner
-def _reroute_all(problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int) -> int:
-    """Reroute each backup of ``flow`` whose route can change without changing which scenarios others serve."""
+@inlined
+def movable_ranks(problem: Problem, choice: Choice, flow: int) -> tuple[int, int]:
+    """The range of backups of ``flow`` whose route can change without changing which scenarios others serve."""
     rules, slots = problem.rules, problem.flows.first_slot[flow + 1] - problem.flows.first_slot[flow]
     first = 0 if rules.per_scenario or slots == 1 else rules.free_from if rules.free_from else slots
+    return max(first, rules.dedicated), slots if choice.lost[flow] == 0 else 0
+
+
+@inner
+def _reroute_all(problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int) -> int:
+    first, stop = movable_ranks(problem, choice, flow)
     changes = 0
-    for rank in range(max(first, rules.dedicated, mode.keep), min(slots, mode.ranks) if choice.lost[flow] == 0 else 0):
+    for rank in range(max(first, mode.keep), min(stop, mode.ranks)):
         changes += reroute(problem, choice, loads, scratch, mode, flow, rank)
     return changes
 

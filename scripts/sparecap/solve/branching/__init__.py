@@ -1,0 +1,1 @@
+"""A lower bound that sees that large flows cannot be split: branch and cut on their backups."""

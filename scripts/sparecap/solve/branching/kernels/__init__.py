@@ -1,0 +1,1 @@
+"""The compiled search for violated cut-set inequalities."""

@@ -1,0 +1,151 @@
+"""Reroute a few backups together: take them all off, put them back one by one, and undo that if it is worse.
+
+So backups that compete for the same capacity can trade places. One at a time, the first would have to overflow it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sparecap.graph.topology import Ragged, grouped, owners
+from sparecap.solve.compiling import inlined, inner, kernel
+from sparecap.solve.kernels.loads import total_cost
+from sparecap.solve.kernels.moves import find_route, movable_ranks, shift_backup
+from sparecap.solve.kernels.paths import trace
+from sparecap.solve.kernels.placing import list_duty
+from sparecap.solve.kernels.pricing import uniform
+from sparecap.solve.kernels.state import Choice, Loads, Mode, Problem, Scratch
+
+LARGEST_GROUP = 5
+_LARGEST_FIRST = 0.3
+_SAME_TOTAL = 1e-12
+
+
+class Rivals(NamedTuple):
+    """For each scenario, the entries of ``options.hits`` that name it; and each entry's ``option`` and ``flow``."""
+
+    entries: Ragged
+    option: np.ndarray
+    flow: np.ndarray
+
+
+class Group(NamedTuple):
+    """Room for the members of a group: each one's ``flow``, ``rank``, and the route that it had."""
+
+    flow: np.ndarray
+    rank: np.ndarray
+    hops: np.ndarray
+    links: np.ndarray
+
+
+def rivals_of(problem: Problem) -> Rivals:
+    """Which backups can meet in each scenario."""
+    hits, first_option = problem.options.hits, problem.flows.first_option
+    entries, option = grouped(hits.items, np.arange(len(hits.items)), len(problem.failed.start) - 1), owners(hits)
+    return Rivals(entries, option, owners(Ragged(first_option, hits.start))[option])
+
+
+def new_group(choice: Choice) -> Group:
+    """Room for one thread's groups."""
+    flow, rank, hops = np.zeros((3, LARGEST_GROUP), np.int64)
+    return Group(flow, rank, hops, np.zeros((LARGEST_GROUP, choice.links.shape[1]), choice.links.dtype))
+
+
+@inlined
+def _below(scratch: Scratch, stop: int) -> int:
+    return int(uniform(scratch.random) * stop)
+
+
+@inner
+def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, group: Group) -> int:
+    """Draw a backup, and others that serve in a scenario with one drawn before. Return their number."""
+    flows, wanted, size = problem.flows, 2 + _below(scratch, LARGEST_GROUP - 1), 0
+    for _ in range(4 * wanted):
+        if size:
+            member = _below(scratch, size)
+            duties = list_duty(problem, choice, group.flow[member], group.rank[member], scratch.duty)
+            scenario = scratch.duty[_below(scratch, duties)]
+            first, stop = rivals.entries.start[scenario], rivals.entries.start[scenario + 1]
+            entry = rivals.entries.items[first + _below(scratch, stop - first)]
+        else:
+            entry = _below(scratch, len(rivals.flow))
+        flow, option = rivals.flow[entry], rivals.option[entry]
+        if choice.option[flow] != option:
+            continue
+        rank = choice.serve[flows.first_duty[flow] + entry - problem.options.hits.start[option]]
+        lowest, beyond = movable_ranks(problem, choice, flow)
+        new = lowest <= rank < beyond
+        for member in range(size):
+            new &= group.flow[member] != flow or group.rank[member] != rank
+        if new:
+            group.flow[size], group.rank[size], size = flow, rank, size + 1
+            if size == wanted:
+                break
+    return size
+
+
+@inner
+def _reorder(volume: np.ndarray, scratch: Scratch, group: Group, size: int) -> None:
+    """Shuffle the members or, now and then, sort them by falling volume."""
+    by_volume = uniform(scratch.random) < _LARGEST_FIRST
+    for place in range(size - 1):
+        pick = place + _below(scratch, size - place)
+        for other in range(place, size if by_volume else place):
+            if volume[group.flow[other]] > volume[group.flow[pick]]:
+                pick = other
+        group.flow[place], group.flow[pick] = group.flow[pick], group.flow[place]
+        group.rank[place], group.rank[pick] = group.rank[pick], group.rank[place]
+
+
+@inlined
+def _moved(choice: Choice, slot: int, group: Group, member: int) -> bool:
+    moved = choice.hops[slot] != group.hops[member]
+    for hop in range(group.hops[member]):
+        moved |= choice.links[slot, hop] != group.links[member, hop]
+    return moved
+
+
+@kernel
+def regroup(
+    problem: Problem,
+    choice: Choice,
+    loads: Loads,
+    scratch: Scratch,
+    mode: Mode,
+    rivals: Rivals,
+    group: Group,
+    count: int,
+) -> None:
+    """Try ``count`` random groups. The total, as the mode sees it, does not rise."""
+    flows, module = problem.flows, problem.rules.module
+    before = total_cost(loads, mode, problem.cost, module)
+    for _ in range(count if len(rivals.flow) else 0):
+        size, moved = _gather(problem, choice, scratch, rivals, group), False
+        _reorder(flows.volume, scratch, group, size)
+        for member in range(size):
+            slot = flows.first_slot[group.flow[member]] + group.rank[member]
+            group.hops[member] = choice.hops[slot]
+            for hop in range(choice.hops[slot]):
+                group.links[member, hop] = choice.links[slot, hop]
+            shift_backup(problem, choice, loads, scratch, mode, group.flow[member], group.rank[member], -1.0)
+        for member in range(size):
+            flow, rank = group.flow[member], group.rank[member]
+            slot = flows.first_slot[flow] + rank
+            find_route(problem, choice, loads, scratch, mode, flow, rank)
+            route = choice.links[slot]
+            choice.hops[slot] = trace(problem.graph, scratch.frontier, flows.source[flow], flows.target[flow], route)
+            shift_backup(problem, choice, loads, scratch, mode, flow, rank, 1.0)
+            moved |= _moved(choice, slot, group, member)
+        after = total_cost(loads, mode, problem.cost, module) if moved else before
+        if after <= before + _SAME_TOTAL * abs(before):
+            before = after
+            continue
+        for member in range(size):
+            flow, rank = group.flow[member], group.rank[member]
+            slot = flows.first_slot[flow] + rank
+            if _moved(choice, slot, group, member):
+                shift_backup(problem, choice, loads, scratch, mode, flow, rank, -1.0)
+                choice.hops[slot] = group.hops[member]
+                for hop in range(choice.hops[slot]):
+                    choice.links[slot, hop] = group.links[member, hop]
+                shift_backup(problem, choice, loads, scratch, mode, flow, rank, 1.0)
