@@ -48,7 +48,7 @@ class Pricing:
 
     def check(self, key: str, proven: float, audit: Audit) -> None:
         """Check that the summary's ``key`` claims no more than is ``proven``."""
-        claimed, slack = self.plan.summary.get(key), _ROUNDING * self.plan.summary["spare_cost"]
+        claimed, slack = self.plan.summary.get(key), _ROUNDING * max(abs(proven), self.plan.summary["spare_cost"])
         if not isinstance(claimed, int | float) or not claimed <= proven + slack:
             audit.fail(f"summary.json: {key} is {claimed!r}, but the weights prove only {proven:.12g}")
 

@@ -28,7 +28,7 @@ from sparecap.solve.kernels.state import (
     new_scratch,
     typical_cost,
 )
-from sparecap.solve.solution import Solution, best_of, cost_of, loads_of, valued
+from sparecap.solve.solution import Solution, best_of, cost_of, has_large_flows, loads_of, valued
 from sparecap.solve.ssr import descend
 from sparecap.solve.work import busy_backups
 
@@ -52,6 +52,7 @@ _UNEQUAL_VOLUMES = (
     _Temper(0.1, beta=(0.7, 120), heat=(0.001, 0.001), rate=(0.3, 0.004)),
     _Temper(0.3, beta=(1, 80), heat=(0.002, 0.002), rate=(0.25, 0.01)),
 )
+_LARGE_FLOWS = (_UNEQUAL_VOLUMES[1], _Temper(1.0, beta=(2, 40), heat=(0.01, 0.03), rate=(0.5, 0.1)))
 # These start so cold that the largest flows mostly stay, and end cold enough for the smallest to matter.
 _POLISH = (
     _Temper(0.1, beta=(5, 300), heat=(0.001, 0.001), rate=(0.1, 0.005)),
@@ -79,7 +80,7 @@ def search(
 
     Only a ``polish`` keeps much of ``start``.
     """
-    tempers = _POLISH if polish else _UNEQUAL_VOLUMES if np.ptp(problem.flows.volume) else _EQUAL_VOLUMES
+    tempers = _POLISH if polish else _tempers(problem, start)
 
     def chain(number: int) -> Searched:
         steps = _schedule(problem, sweeps, tempers[number % len(tempers)])
@@ -88,6 +89,12 @@ def search(
 
     found = budget.map(chain, chains)
     return Searched(best_of(*(one.solution for one in found)), np.mean([one.weights for one in found], axis=0))
+
+
+def _tempers(problem: Problem, start: Choice) -> tuple[_Temper, _Temper]:
+    if not np.ptp(problem.flows.volume):
+        return _EQUAL_VOLUMES
+    return _LARGE_FLOWS if has_large_flows(problem, start) else _UNEQUAL_VOLUMES
 
 
 def _schedule(problem: Problem, sweeps: int, temper: _Temper) -> list[_Step]:

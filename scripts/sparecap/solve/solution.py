@@ -62,6 +62,18 @@ def spare_of(problem: Problem, loads: Loads) -> np.ndarray:
     return np.where(spare > 1e-12 * problem.flows.volume.max(initial=0), spare, 0.0)
 
 
+def typical_spare(problem: Problem, choice: Choice) -> float:
+    """A positive scale for the shared capacity of a resource."""
+    peak = loads_of(problem, choice).peak
+    return float(peak[peak > 0].mean() if peak.any() else problem.flows.volume.mean())
+
+
+def has_large_flows(problem: Problem, choice: Choice) -> bool:
+    """Whether one flow needs half of a typical resource's shared capacity, so that its route shapes the plan."""
+    protected = np.diff(problem.options.hits.start)[choice.option] > 0
+    return bool(problem.flows.volume[protected].max(initial=0) >= typical_spare(problem, choice) / 2)
+
+
 def completed(problem: Problem, choice: Choice) -> Choice:
     """``choice`` with its preplanned backups kept, and the cheapest routes for whatever else needs one."""
     choice, scratch = copied(choice), new_scratch(problem)

@@ -24,7 +24,7 @@ _SSR_SWEEPS = 4
 _CLEAR_LEAD = 0.015
 _AFFORDABLE_MILP = 4000
 _LOOSE_GAP = 0.005
-_TIGHTER_SECONDS = 11
+_TIGHTER_SECONDS = 9
 
 
 @dataclass
@@ -111,7 +111,8 @@ class Run:
             return
         branching = worth_branching(self.problem, self.best, seconds)
         proving = seconds if branching else 0 if self.certificate is None else seconds / 2
-        sweeps, chains = self._chains(2 * seconds - proving, _MOST_SWEEPS / 2)
+        # Where large flows shape the plan, chains end far apart, and the best of many beats a long one.
+        sweeps, chains = self._chains(2 * seconds - proving, _MOST_SWEEPS / (4 if branching else 2))
 
         def prove() -> None:
             if branching:

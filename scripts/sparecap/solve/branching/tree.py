@@ -18,11 +18,10 @@ from sparecap.solve.branching.cases import Backups, Case, Condition, backups_of,
 from sparecap.solve.branching.relaxation import Priced, Relaxation
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels.state import Problem
-from sparecap.solve.solution import Solution, loads_of, rounded_up
+from sparecap.solve.solution import Solution, has_large_flows, rounded_up, typical_spare
 from sparecap.solve.subproblem import Subproblem
 from sparecap.solve.work import cut_search_seconds
 
-_LARGE_FLOW = 0.5
 _LEAST_CUT_SEARCHES = 20
 _TRIES_AT_ROOT, _TRIES = 16, 2
 _MOST_TRIALS, _RELIABLE = 12, 2
@@ -51,23 +50,16 @@ def can_branch(problem: Problem, best: Solution) -> bool:
 
 
 def worth_branching(problem: Problem, best: Solution, seconds: float) -> bool:
-    """Whether a flow is large beside a link's spare capacity, and ``seconds`` are enough to get beyond the root."""
-    if not can_branch(problem, best) or seconds < _LEAST_CUT_SEARCHES * cut_search_seconds(problem, _TRIES_AT_ROOT):
-        return False
-    protected = problem.flows.volume[np.diff(problem.options.hits.start) > 0]
-    return bool(protected.max(initial=0) >= _LARGE_FLOW * _typical_spare(problem, best))
-
-
-def _typical_spare(problem: Problem, best: Solution) -> float:
-    peak = loads_of(problem, best.choice).peak
-    return float(peak[peak > 0].mean() if peak.any() else problem.flows.volume.mean())
+    """Whether there are flows to branch on, and ``seconds`` are enough to get beyond the root."""
+    affordable = seconds >= _LEAST_CUT_SEARCHES * cut_search_seconds(problem, _TRIES_AT_ROOT)
+    return affordable and can_branch(problem, best) and has_large_flows(problem, best.choice)
 
 
 def branch(problem: Problem, best: Solution, budget: Budget, job: str, seconds: float) -> Branches:
     """Split cases for ``seconds`` of estimated work, or until they prove ``best`` optimal."""
     subproblem = Subproblem(problem, np.ones(len(best.choice.option), bool), best.choice.lost, budget, threads=1)
     backups = backups_of(subproblem)
-    relaxation = Relaxation(problem, backups, _typical_spare(problem, best), budget.seed(job, "cuts"))
+    relaxation = Relaxation(problem, backups, typical_spare(problem, best.choice), budget.seed(job, "cuts"))
     tree, proof = _Tree(relaxation), subproblem.seconds(np.arange(len(relaxation.down))) + 1e-3
     while (left := seconds - proof * len(tree.open)) > relaxation.seconds and not budget.expired():
         if rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost or not tree.grow(left):
