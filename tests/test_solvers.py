@@ -19,7 +19,7 @@ from sparecap.graph.topology import topology
 from sparecap.schemes.formulation import formulate
 from sparecap.schemes.working import working_routes
 from sparecap.settings import Settings
-from sparecap.solve import budget, search
+from sparecap.solve import budget, schedule
 from sparecap.solve.budget import Budget
 from sparecap.solve.exact import solve_exactly
 from sparecap.solve.kernels.groups import new_group, regroup, rivals_of
@@ -28,6 +28,7 @@ from sparecap.solve.kernels.moves import sweep
 from sparecap.solve.kernels.paths import cheapest_price
 from sparecap.solve.kernels.state import ALL_RANKS, SMOOTH, Mode, copied, new_frontier, new_scratch
 from sparecap.solve.milp import run_milp
+from sparecap.solve.search import search
 from sparecap.solve.solution import loads_of, valued
 
 
@@ -75,7 +76,7 @@ def test_groups_lower_the_smoothed_total_and_keep_the_loads_right(chosen, beta):
     refresh(loads, mode)
     totals = [logsumexp(beta * loads.load, axis=0).sum()]
     for _ in range(40):
-        regroup(problem, choice, loads, scratch, mode, rivals, new_group(choice), 5)
+        regroup(problem, choice, loads, scratch, mode, rivals, new_group(choice), 5, 0.5)
         fresh = loads_of(problem, choice).load
         assert loads.load == pytest.approx(fresh)
         totals.append(logsumexp(beta * fresh, axis=0).sum())
@@ -83,9 +84,11 @@ def test_groups_lower_the_smoothed_total_and_keep_the_loads_right(chosen, beta):
 
 
 def test_groups_pack_unequal_volumes_more_tightly_than_single_moves(monkeypatch):
-    together = quick_plan("topohub:sndlib/pioro40", effort=0.05).summary["spare"]
-    monkeypatch.setattr(search, "_share_of_groups", lambda *_: 0.0)
-    assert together < 0.998 * quick_plan("topohub:sndlib/pioro40", effort=0.05).summary["spare"]
+    formulation = stated("topohub:sndlib/pioro40")
+    arguments = formulation.problem, formulation.start, Budget(Settings()), "test", 300, [0]
+    together = search(*arguments).solution.cost
+    monkeypatch.setattr(schedule, "_share_of_groups", lambda *_: 0.0)
+    assert together < 0.998 * search(*arguments).solution.cost
 
 
 @pytest.mark.parametrize("beta", [0.01, 3], ids=["soft", "beyond-overflow"])

@@ -110,16 +110,15 @@ class Run:
         if not (loose and np.ptp(self.problem.flows.volume) and seconds > 3 * self._seconds()) or self.budget.expired():
             return
         branching = worth_branching(self.problem, self.best, seconds)
-        proving = seconds if branching else 0 if self.certificate is None else seconds / 2
         # Where large flows shape the plan, chains end far apart, and the best of many beats a long one.
-        sweeps, chains = self._chains(2 * seconds - proving, _MOST_SWEEPS / (4 if branching else 2))
+        sweeps, chains = self._chains(seconds, _MOST_SWEEPS / (4 if branching else 2))
 
         def prove() -> None:
             if branching:
-                self.branches = branch(self.problem, self.best, self.budget, self.job, proving)
+                self.branches = branch(self.problem, self.best, self.budget, self.job, seconds)
                 self.raise_bound(rounded_up(self.problem, self.branches.bound), "branching")
             elif self.certificate is not None:
-                self._lagrangian(proving, self.certificate.weight, threads=1)
+                self._lagrangian(seconds, self.certificate.weight, threads=1)
 
         def pack(chain: int) -> Solution | None:
             return None if self.closed else self._anneal(sweeps, [chain]).solution

@@ -5,7 +5,7 @@ import numpy as np
 from sparecap.graph.topology import grouped, owners
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels import relaxation
-from sparecap.solve.kernels.state import Problem, new_scratch
+from sparecap.solve.kernels.state import Problem, new_scratch, under_dual_failures
 from sparecap.solve.work import path_seconds
 
 _LEAST_SECONDS_PER_THREAD = 5e-4
@@ -81,7 +81,7 @@ class Subproblem:
         """Flows that one preplanned backup protects against all single failures. They hold no second one."""
         problem, price = self.problem, np.full(len(self.flow_of), np.inf)
         fixed, rows = problem.flows.first_option[:-1], len(problem.failed.start)
-        if not problem.rules.per_scenario and problem.rules.basic == rows - 1:
+        if not problem.rules.per_scenario and not under_dual_failures(problem):
             self._route_whole(np.zeros((rows, len(problem.cost))), fixed, price, 1)
         return np.isfinite(price[fixed])
 

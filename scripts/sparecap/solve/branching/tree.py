@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from sparecap.progress import progress
 from sparecap.solve.branching.cases import Backups, Case, Condition, backups_of, proven
 from sparecap.solve.branching.relaxation import Priced, Relaxation
 from sparecap.solve.budget import Budget
-from sparecap.solve.kernels.state import Problem
+from sparecap.solve.kernels.state import Problem, under_dual_failures
 from sparecap.solve.solution import Solution, has_large_flows, rounded_up, typical_spare
 from sparecap.solve.subproblem import Subproblem
 from sparecap.solve.work import cut_search_seconds
@@ -45,8 +46,7 @@ class Branches(NamedTuple):
 def can_branch(problem: Problem, best: Solution) -> bool:
     """Whether the tree's bound holds: for shared backups of fixed routes, under single failures, on one layer."""
     rules, one_layer = problem.rules, np.array_equal(problem.uses.start, np.arange(len(problem.cost) + 1))
-    single_failures = rules.basic == len(problem.failed.start) - 1
-    return one_layer and single_failures and not (rules.joint or rules.dedicated or best.lost or best.cost <= 0)
+    return one_layer and not (under_dual_failures(problem) or rules.joint or rules.dedicated or best.lost)
 
 
 def worth_branching(problem: Problem, best: Solution, seconds: float) -> bool:
@@ -61,8 +61,9 @@ def branch(problem: Problem, best: Solution, budget: Budget, job: str, seconds: 
     backups = backups_of(subproblem)
     relaxation = Relaxation(problem, backups, typical_spare(problem, best.choice), budget.seed(job, "cuts"))
     tree, proof = _Tree(relaxation), subproblem.seconds(np.arange(len(relaxation.down))) + 1e-3
-    while (left := seconds - proof * len(tree.open)) > relaxation.seconds and not budget.expired():
-        if rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost or not tree.grow(left):
+    for _ in progress(count(), "branching"):
+        left, closed = seconds - proof * len(tree.open), rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost
+        if closed or relaxation.seconds >= left or budget.expired() or not tree.grow(left):
             break
     return Branches(backups, [proven(subproblem, backups, case) for _, _, case in sorted(tree.open)])
 

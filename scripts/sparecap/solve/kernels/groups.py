@@ -17,6 +17,7 @@ from sparecap.solve.kernels.pricing import uniform
 from sparecap.solve.kernels.state import Choice, Loads, Mode, Problem, Scratch
 
 LARGEST_GROUP = 5
+_DRAWS = 4
 _LARGEST_FIRST = 0.3
 _SAME_TOTAL = 1e-12
 
@@ -57,27 +58,35 @@ def _below(scratch: Scratch, stop: int) -> int:
 
 
 @inner
-def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, group: Group) -> int:
-    """Draw a backup, and others that serve in a scenario with one drawn before. Return their number."""
-    flows, wanted, size = problem.flows, 2 + _below(scratch, LARGEST_GROUP - 1), 0
-    for _ in range(4 * wanted):
-        if size:
+def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, group: Group, by_link: bool) -> int:
+    """Draw a backup and some of its rivals, and return their number.
+
+    Rivals serve in a scenario with a member, and can trade places with it. Or, ``by_link``, they all take one link,
+    whose capacity falls only if they leave it together.
+    """
+    flows, wanted, size, link = problem.flows, 2 + _below(scratch, LARGEST_GROUP - 1), 0, -1
+    for _ in range(_DRAWS * wanted * (4 if by_link else 1)):
+        entry = _below(scratch, len(rivals.flow))
+        if size and not by_link:
             member = _below(scratch, size)
             duties = list_duty(problem, choice, group.flow[member], group.rank[member], scratch.duty)
             scenario = scratch.duty[_below(scratch, duties)]
             first, stop = rivals.entries.start[scenario], rivals.entries.start[scenario + 1]
             entry = rivals.entries.items[first + _below(scratch, stop - first)]
-        else:
-            entry = _below(scratch, len(rivals.flow))
         flow, option = rivals.flow[entry], rivals.option[entry]
         if choice.option[flow] != option:
             continue
         rank = choice.serve[flows.first_duty[flow] + entry - problem.options.hits.start[option]]
         lowest, beyond = movable_ranks(problem, choice, flow)
-        new = lowest <= rank < beyond
+        if not lowest <= rank < beyond:
+            continue
+        route, fits = choice.links[flows.first_slot[flow] + rank, : choice.hops[flows.first_slot[flow] + rank]], False
+        link = link if size else route[_below(scratch, len(route))]
+        for taken in route:
+            fits |= taken == link or not by_link
         for member in range(size):
-            new &= group.flow[member] != flow or group.rank[member] != rank
-        if new:
+            fits &= group.flow[member] != flow or group.rank[member] != rank
+        if fits:
             group.flow[size], group.rank[size], size = flow, rank, size + 1
             if size == wanted:
                 break
@@ -115,12 +124,13 @@ def regroup(
     rivals: Rivals,
     group: Group,
     count: int,
+    by_link: float,
 ) -> None:
-    """Try ``count`` random groups. The total, as the mode sees it, does not rise."""
+    """Try ``count`` random groups, the share ``by_link`` of them on one link. The smoothed total does not rise."""
     flows, module = problem.flows, problem.rules.module
     before = total_cost(loads, mode, problem.cost, module)
     for _ in range(count if len(rivals.flow) else 0):
-        size, moved = _gather(problem, choice, scratch, rivals, group), False
+        size, moved = _gather(problem, choice, scratch, rivals, group, uniform(scratch.random) < by_link), False
         _reorder(flows.volume, scratch, group, size)
         for member in range(size):
             slot = flows.first_slot[group.flow[member]] + group.rank[member]

@@ -164,6 +164,11 @@ def typical_cost(problem: Problem) -> float:
     return float(problem.cost.mean()) or 1.0
 
 
+def under_dual_failures(problem: Problem) -> bool:
+    """Whether there are scenarios beyond those that a first backup avoids."""
+    return problem.rules.basic < len(problem.failed.start) - 1
+
+
 def new_choice(problem: Problem) -> Choice:
     """Every flow on its fixed working route, with no backups."""
     flows = problem.flows
