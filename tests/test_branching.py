@@ -6,6 +6,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
@@ -18,6 +20,7 @@ from sparecap.graph.topology import ragged
 from sparecap.solve import budget, strategy
 from sparecap.solve.branching.kernels.cutsets import new_cut_search, worst_cuts
 from sparecap.solve.branching.tree import branch, can_branch
+from sparecap.solve.search import search
 from sparecap.solve.solution import rounded_up
 
 RESTORE = {"scheme": "restoration"}
@@ -125,6 +128,17 @@ def test_a_time_limit_leaves_cases_that_cover_all_plans(monkeypatch):
     assert 1 < plan.tables["cases"]["case"].nunique() < 30
 
 
+def test_on_one_thread_a_time_limit_leaves_the_search_its_share(monkeypatch):
+    clock, left = itertools.count(), []
+    monkeypatch.setattr(budget.time, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(strategy, "branch", lambda *given: branch(*given[:-1], seconds=1e9))
+    monkeypatch.setattr(strategy, "_ROUNDS", (0.01,))
+    monkeypatch.setattr(strategy, "search", lambda *given: left.append(given[2].seconds_left()) or search(*given))
+    plan = quick_plan("topohub:sndlib/ta1", effort=1, time_limit=600)
+    assert plan.summary["bound_method"] == "branching"
+    assert 150 < left[1] < 300
+
+
 @pytest.mark.parametrize("scheme", SCHEMES[:3] + SCHEMES[-3:-1], ids=str)
 def test_the_audit_finds_just_the_solvers_bound(scheme):
     plan = branched("topohub:sndlib/nobel-germany", 0.2, cost="length", **scheme)
@@ -176,6 +190,14 @@ def without_the_table(plan):
     del plan.tables["cases"]
 
 
+def with_a_higher_bound_of_no_method(plan):
+    plan.summary.update(lower_bound=plan.summary["spare"], gap=0, status="optimal", bound_method=None)
+
+
+def with_text_for_its_cost(plan):
+    plan.summary["spare_cost"] = "little"
+
+
 def for_joint_routes(plan):
     plan.summary["settings"]["working"] = "joint"
     del plan.tables["weights"]
@@ -194,6 +216,8 @@ def for_joint_routes(plan):
         (with_an_unknown_flow, "row 5 names no backup"),
         (with_an_unknown_link, "row 5 names no backup or no link"),
         (without_the_table, "needs both tables"),
+        (with_a_higher_bound_of_no_method, "the weights prove only"),
+        (with_text_for_its_cost, "spare_cost is 'little'"),
         (for_joint_routes, "does not hold under these settings"),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
@@ -202,3 +226,17 @@ def test_the_audit_rejects_a_plan(damage, finding):
     plan = deepcopy(with_large_flows())
     damage(plan)
     assert finding in problems(plan)
+
+
+@pytest.mark.parametrize(
+    ("damage", "finding"),
+    [
+        (lambda table: table.append_column("case", table["case"]), "'case' is there twice"),
+        (lambda table: table.set_column(0, "case", pa.array([[1]] * len(table))), "'case' must hold single values"),
+    ],
+)
+def test_a_misshapen_table_is_bad_input(damage, finding, tmp_path):
+    sparecap.write_plan(with_large_flows(), tmp_path)
+    pq.write_table(damage(pq.read_table(tmp_path / "cases.parquet")), tmp_path / "cases.parquet")
+    with pytest.raises(sparecap.InputError, match=f"cases.parquet: the column {finding}"):
+        sparecap.audit_plan(tmp_path)

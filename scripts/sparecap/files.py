@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -40,8 +40,8 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
         pq.write_table(pa.Table.from_pandas(table, preserve_index=False), scratch, write_page_checksum=True)
 
 
-def read_table(path: str | Path, columns: Iterable[str] = ()) -> pd.DataFrame:
-    """Read a Parquet file that must have ``columns``. Cells of list columns come back as lists."""
+def read_table(path: str | Path, columns: Iterable[str] = (), plain: Container[str] = ()) -> pd.DataFrame:
+    """Read a Parquet file that must have ``columns``, and no lists in the ``plain`` ones. Lists come back as lists."""
     try:
         with open(path, "rb") as stream:
             arrow = pq.ParquetFile(stream, page_checksum_verification=True).read()
@@ -52,6 +52,10 @@ def read_table(path: str | Path, columns: Iterable[str] = ()) -> pd.DataFrame:
     except (OSError, ValueError, pa.ArrowException) as error:
         raise InputError(f"{path}: damaged, or not a Parquet file ({error}). Delete it and build it again.") from error
     for field in arrow.schema:
+        if arrow.schema.names.count(field.name) > 1:
+            raise InputError(f"{path}: the column {field.name!r} is there twice")
+        if field.name in plain and pa.types.is_nested(field.type):
+            raise InputError(f"{path}: the column {field.name!r} must hold single values, not {field.type}")
         if pa.types.is_list(field.type) or pa.types.is_large_list(field.type):
             table[field.name] = pd.Series(arrow[field.name].to_pylist(), dtype=object)
     if missing := [column for column in columns if column not in table]:

@@ -28,6 +28,7 @@ TABLES = {
     "protection": (),
 }
 """Every table that a plan may have, with the columns that it has at least. The first two are always there."""
+_LISTS = {"links", "failed", "fibres"}
 COUNTS = ("scenarios", "scenarios_survived", "flow_scenarios_lost", "flow_scenarios_unavoidable")
 _KEYS = ("format", "settings", "working", "spare", "spare_cost", "lower_bound", "gap", "status", *COUNTS)
 TOLERANCE = 1e-9
@@ -136,7 +137,7 @@ def read_plan(folder: str | Path) -> Plan:
         raise InputError(f"{path}: no key {', '.join(map(repr, missing))}")
     files = {name: Path(folder, f"{name}.parquet") for name in TABLES}
     tables = {
-        name: read_table(file, TABLES[name])
+        name: read_table(file, TABLES[name], plain=set(TABLES[name]) - _LISTS)
         for name, file in files.items()
         if file.exists() or name in ("links", "routes")
     }

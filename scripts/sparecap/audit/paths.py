@@ -25,7 +25,7 @@ def audit_paths(plan: Plan, audit: Audit) -> None:
         _check_losses(plan.tables["losses"], replayed, names, audit)
     if audit.passed:
         check_bound(plan, replayed, names, audit)
-    if audit.passed and plan.summary.get("bound_method") == "branching":
+    if audit.passed and (plan.summary.get("bound_method") == "branching" or "cases" in plan.tables):
         check_cases(plan, replayed, names, audit)
 
 

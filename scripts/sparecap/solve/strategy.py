@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -114,11 +115,13 @@ class Run:
         sweeps, chains = self._chains(seconds, _MOST_SWEEPS / (4 if branching else 2))
 
         def prove() -> None:
-            if branching:
-                self.branches = branch(self.problem, self.best, self.budget, self.job, seconds)
-                self.raise_bound(rounded_up(self.problem, self.branches.bound), "branching")
-            elif self.certificate is not None:
-                self._lagrangian(seconds, self.certificate.weight, threads=1)
+            # On one thread the chains come afterwards, and must find time left.
+            with self.budget.share(0.5) if self.budget.threads == 1 else nullcontext():
+                if branching:
+                    self.branches = branch(self.problem, self.best, self.budget, self.job, seconds)
+                    self.raise_bound(rounded_up(self.problem, self.branches.bound), "branching")
+                elif self.certificate is not None:
+                    self._lagrangian(seconds, self.certificate.weight, threads=1)
 
         def pack(chain: int) -> Solution | None:
             return None if self.closed else self._anneal(sweeps, [chain]).solution

@@ -34,14 +34,17 @@ class Condition(NamedTuple):
 
 
 class Case(NamedTuple):
-    """No plan that meets the ``conditions`` costs less than ``bound``, as ``weight`` by scenario and link proves."""
+    """The plans that meet the ``conditions``, their ``bound``, and the ``weight`` by scenario and link behind it.
+
+    The bound is an LP's value until :func:`proven` has recomputed it.
+    """
 
     conditions: tuple[Condition, ...]
     bound: float
     weight: csr_array
 
 
-def backups_of(subproblem: Subproblem) -> Backups:
+def needed_backups(subproblem: Subproblem) -> Backups:
     """The backups of a problem with fixed working routes."""
     problem, hits = subproblem.problem, subproblem.problem.options.hits
     flow = owners(hits)

@@ -53,7 +53,7 @@ class Relaxation:
         self.problem, self.backups, self.unit = problem, backups, unit
         self.links, self.down = len(problem.cost), failed_links(problem)
         self.volume = problem.flows.volume[backups.flow] / unit
-        self.use, self.spare, self.seconds = np.zeros((0, self.links)), np.zeros(self.links), 0.0
+        self.use, self._spare, self.seconds = np.zeros((0, self.links)), np.zeros(self.links), 0.0
         self._unrouted, self._routed_load = self.volume.copy(), np.zeros((len(self.down), 0))
         self._freed = -loads_of(problem, new_choice(problem), ranks=0).load[:-1] / unit
         self._ends = np.column_stack([problem.flows.source, problem.flows.target])[backups.flow]
@@ -123,12 +123,14 @@ class Relaxation:
 
     def solve(self, tries: int, most_seconds: float) -> Priced | None:
         """Solve and add violated rows in turn, with ``tries`` local searches for a new cut in each scenario."""
+        priced = None
         for _ in range(_MOST_ROUNDS):
-            priced = self.glance()
-            if priced is None or priced.value == np.inf:
+            latest = self.glance()
+            priced = latest or priced
+            if latest is None or latest.value == np.inf:
                 break
             values = np.array(self._highs.getSolution().col_value)
-            self.spare, self.use = values[: self.links], values[self.links :].reshape(-1, self.links, 2).sum(axis=2)
+            self._spare, self.use = values[: self.links], values[self.links :].reshape(-1, self.links, 2).sum(axis=2)
             if self.seconds > most_seconds or not self._add_violated(tries):
                 break
         return priced
@@ -151,7 +153,7 @@ class Relaxation:
 
     def _add_violated(self, tries: int) -> bool:
         """Add a row for each overloaded link and for each scenario's worst cut, and return whether there was one."""
-        free = np.where(self.down, 0, self.spare + self._freed - self._routed_load @ self.use)
+        free = np.where(self.down, 0, self._spare + self._freed - self._routed_load @ self.use)
         overloaded = np.flatnonzero(free.min(axis=0) < -_VIOLATION)
         free_or_small = np.where(self.down, 0, np.maximum(free, 0) + _SIZE_PENALTY)
         for searches in (0, tries):

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sparecap.progress import progress
-from sparecap.solve.branching.cases import Backups, Case, Condition, backups_of, proven
+from sparecap.solve.branching.cases import Backups, Case, Condition, needed_backups, proven
 from sparecap.solve.branching.relaxation import Priced, Relaxation
 from sparecap.solve.budget import Budget
 from sparecap.solve.kernels.state import Problem, under_dual_failures
@@ -58,13 +58,14 @@ def worth_branching(problem: Problem, best: Solution, seconds: float) -> bool:
 def branch(problem: Problem, best: Solution, budget: Budget, job: str, seconds: float) -> Branches:
     """Split cases for ``seconds`` of estimated work, or until they prove ``best`` optimal."""
     subproblem = Subproblem(problem, np.ones(len(best.choice.option), bool), best.choice.lost, budget, threads=1)
-    backups = backups_of(subproblem)
+    backups = needed_backups(subproblem)
     relaxation = Relaxation(problem, backups, typical_spare(problem, best.choice), budget.seed(job, "cuts"))
     tree, proof = _Tree(relaxation), subproblem.seconds(np.arange(len(relaxation.down))) + 1e-3
-    for _ in progress(count(), "branching"):
-        left, closed = seconds - proof * len(tree.open), rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost
-        if closed or relaxation.seconds >= left or budget.expired() or not tree.grow(left):
-            break
+    growing = True
+    for percent in progress(range(1, 101), "branching"):
+        while growing and relaxation.seconds + (reserved := proof * len(tree.open)) < seconds * percent / 100:
+            closed = rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost
+            growing = not (closed or budget.expired()) and tree.grow(seconds - reserved)
     return Branches(backups, [proven(subproblem, backups, case) for _, _, case in sorted(tree.open)])
 
 

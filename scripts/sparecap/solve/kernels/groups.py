@@ -43,7 +43,7 @@ def rivals_of(problem: Problem) -> Rivals:
     """Which backups can meet in each scenario."""
     hits, first_option = problem.options.hits, problem.flows.first_option
     entries, option = grouped(hits.items, np.arange(len(hits.items)), len(problem.failed.start) - 1), owners(hits)
-    return Rivals(entries, option, owners(Ragged(first_option, hits.start))[option])
+    return Rivals(entries, option, np.searchsorted(first_option, option, side="right") - 1)
 
 
 def new_group(choice: Choice) -> Group:
@@ -59,7 +59,7 @@ def _below(scratch: Scratch, stop: int) -> int:
 
 @inner
 def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, group: Group, by_link: bool) -> int:
-    """Draw a backup and some of its rivals, and return their number.
+    """Draw a backup and some of its rivals, and return the size of that group.
 
     Rivals serve in a scenario with a member, and can trade places with it. Or, ``by_link``, they all take one link,
     whose capacity falls only if they leave it together.
