@@ -67,11 +67,20 @@ def check_links(plan: Plan, audit: Audit) -> None:
             audit.fail(f"links.parquet: link {link!r} has {column} capacity that is negative or no number")
 
 
+def links_in_order(plan: Plan) -> pd.DataFrame:
+    """The plan's links by id, in the network's order. They must have passed :func:`check_links`."""
+    return plan.links.set_index("link").loc[plan.network.links["link"]]
+
+
+def spare_cost(plan: Plan) -> float:
+    """What the spare capacity in the plan's links costs."""
+    return float(links_in_order(plan)["spare"].to_numpy() @ plan.network.link_values(plan.settings.cost))
+
+
 def check_summary(plan: Plan, audit: Audit) -> None:
     """Check the summary's totals, gap and status against the links, and its counts against ``audit.counts``."""
-    summary, links = plan.summary, plan.links.set_index("link").loc[plan.network.links["link"]]
+    summary, links, cost = plan.summary, links_in_order(plan), spare_cost(plan)
     working, spare = links["working"].sum(), links["spare"].sum()
-    cost = float(links["spare"].to_numpy() @ plan.network.link_values(plan.settings.cost))
     actual = {
         "working": working,
         "spare": spare,

@@ -6,7 +6,7 @@ import pandas as pd
 from sparecap.audit.bound import check_bound
 from sparecap.audit.cases import check_cases
 from sparecap.audit.failures import scenarios_of
-from sparecap.audit.findings import MOST_PROBLEMS, Audit
+from sparecap.audit.findings import MOST_PROBLEMS, Audit, links_in_order
 from sparecap.audit.replay import LOST, Replay, backup_loads, claims, freed_stubs, replay
 from sparecap.audit.routing import checked_routing
 from sparecap.plans import TOLERANCE, Plan
@@ -48,7 +48,7 @@ def _check_coverage(plan: Plan, replayed: Replay, names: tuple[str, ...], audit:
 
 def _check_capacity(plan: Plan, replayed: Replay, names: tuple[str, ...], audit: Audit) -> None:
     routing, settings = replayed.routing, plan.settings
-    links, routed = plan.links.set_index("link").loc[plan.network.links["link"]], routing.flows.query("routes > 0")
+    links, routed = links_in_order(plan), routing.flows.query("routes > 0")
     slack = TOLERANCE * routing.flows["volume"].sum() / max(1, len(routed))
     working = routed["volume"].to_numpy() @ routing.routes[routed["first"].to_numpy()] @ routing.fibres
     for link in np.flatnonzero(~np.isclose(links["working"], working, TOLERANCE, slack)):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from sparecap.audit.findings import Audit
+from sparecap.audit.findings import Audit, links_in_order, spare_cost
 from sparecap.audit.routing import Routing
 from sparecap.plans import Plan
 
@@ -21,10 +21,8 @@ class Pricing:
         self.plan, self.routing, self.scenarios, settings = plan, routing, pd.Index(scenarios), plan.settings
         self.resources, self.uses = routing.pools(settings.layer)
         self.cost = routing.pool_fibres(settings.layer) @ plan.network.link_values(settings.cost)
-        links = plan.links.set_index("link").loc[plan.network.links["link"]]
-        self.spare_cost = float(links["spare"].to_numpy() @ plan.network.link_values(settings.cost))
         self.module = settings.module
-        self.known_working = links["working"].to_numpy() if settings.working == "fixed" else None
+        self.known_working = links_in_order(plan)["working"].to_numpy() if settings.working == "fixed" else None
 
     def tolls(self, name: str, groups: Iterable[np.ndarray], audit: Audit) -> Iterator[tuple[np.ndarray, float]]:
         """For each of ``groups`` of rows of the table ``name``, the weights by scenario and link; until a fault.
@@ -49,7 +47,7 @@ class Pricing:
 
     def check(self, key: str, proven: float, audit: Audit) -> None:
         """Check that the summary's ``key`` claims no more than is ``proven``."""
-        claimed, slack = self.plan.summary.get(key), _ROUNDING * max(abs(proven), self.spare_cost)
+        claimed, slack = self.plan.summary.get(key), _ROUNDING * max(abs(proven), spare_cost(self.plan))
         if not isinstance(claimed, int | float) or not claimed <= proven + slack:
             audit.fail(f"summary.json: {key} is {claimed!r}, but the weights prove only {proven:.12g}")
 

@@ -8,7 +8,6 @@ from scipy.sparse import csr_array
 from sparecap.graph.topology import Ragged, owners, row, starts
 from sparecap.solve.bound import certified
 from sparecap.solve.kernels.paths import cheapest_price
-from sparecap.solve.kernels.state import Problem
 from sparecap.solve.subproblem import Subproblem
 
 EVERY_SCENARIO = -1
@@ -58,19 +57,13 @@ def needed_backups(subproblem: Subproblem) -> Backups:
     return Backups(flow[first], scenario, Ragged(start, hits.items[entries]))
 
 
-def failed_links(problem: Problem) -> np.ndarray:
-    """By scenario and link: whether the link is down."""
-    down = np.zeros((len(problem.failed.start) - 1, len(problem.graph.ends)), bool)
-    down[owners(problem.failed), problem.failed.items] = True
-    return down
-
-
-def proven(subproblem: Subproblem, backups: Backups, case: Case) -> Case:
+def proven(subproblem: Subproblem, backups: Backups, down: np.ndarray, case: Case) -> Case:
     """``case`` with the bound that its weights truly prove, whatever the LP's tolerances did.
 
     That is the Lagrangian bound, in which a backup pays for each link that it has taken, and may then use it for free.
+    ``down`` says which links each scenario takes out.
     """
-    problem, flows, down = subproblem.problem, subproblem.problem.flows, failed_links(subproblem.problem)
+    problem, flows = subproblem.problem, subproblem.problem.flows
     weight = np.vstack([case.weight.toarray(), np.zeros(len(problem.cost))])
     bound, weight = certified(subproblem, weight, np.arange(len(down)), 0)
     for backup in sorted({condition.backup for condition in case.conditions}):

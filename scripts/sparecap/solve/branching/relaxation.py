@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from sparecap.graph.topology import incidence, row, transposed
 from sparecap.solve.bound import least_spare
-from sparecap.solve.branching.cases import Backups, Condition, failed_links
+from sparecap.solve.branching.cases import Backups, Condition
 from sparecap.solve.branching.kernels.cutsets import new_cut_search, worst_cuts
 from sparecap.solve.kernels.state import Problem, new_choice, typical_cost
 from sparecap.solve.solution import loads_of
@@ -45,13 +45,14 @@ class Relaxation:
     """One LP that moves from case to case. It counts capacity in ``unit``, which should be a typical link's spare.
 
     Attributes:
+        down: by scenario and link, whether the link has failed.
         use: by routed backup and link, the share that takes it in the last solution.
         seconds: the estimated work so far.
     """
 
     def __init__(self, problem: Problem, backups: Backups, unit: float, seed: int) -> None:
         self.problem, self.backups, self.unit = problem, backups, unit
-        self.links, self.down = len(problem.cost), failed_links(problem)
+        self.links, self.down = len(problem.cost), incidence(problem.failed, len(problem.cost)).toarray() > 0
         self.volume = problem.flows.volume[backups.flow] / unit
         self.use, self._spare, self.seconds = np.zeros((0, self.links)), np.zeros(self.links), 0.0
         self._unrouted, self._routed_load = self.volume.copy(), np.zeros((len(self.down), 0))

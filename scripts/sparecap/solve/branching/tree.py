@@ -66,7 +66,7 @@ def branch(problem: Problem, best: Solution, budget: Budget, job: str, seconds: 
         while growing and relaxation.seconds + (reserved := proof * len(tree.open)) < seconds * percent / 100:
             closed = rounded_up(problem, tree.open[0][0], 1e-7) >= best.cost
             growing = not (closed or budget.expired()) and tree.grow(seconds - reserved)
-    return Branches(backups, [proven(subproblem, backups, case) for _, _, case in sorted(tree.open)])
+    return Branches(backups, [proven(subproblem, backups, relaxation.down, case) for _, _, case in sorted(tree.open)])
 
 
 class _Tree:

@@ -10,7 +10,7 @@ from sparecap.solve.compiling import inlined, inner
 from sparecap.solve.kernels.loads import pressure
 from sparecap.solve.kernels.paths import bar, grow_tree, trace
 from sparecap.solve.kernels.placing import list_duty, list_resources, mark_own
-from sparecap.solve.kernels.pricing import price_links, set_tolls, uniform
+from sparecap.solve.kernels.pricing import below, price_links, set_tolls, uniform
 from sparecap.solve.kernels.state import LOST, SMOOTH, Choice, Loads, Mode, Problem, Scratch
 
 
@@ -61,7 +61,7 @@ def _next_backup(
         if rank > 0 and attempt == 0:
             _follow_groups(problem, choice, scratch, flow, rank)
         if attempt == 2:
-            bar(problem.failed, duty[int(uniform(scratch.random) * len(duty))], scratch.toll)
+            bar(problem.failed, duty[below(scratch.random, len(duty))], scratch.toll)
         grow_tree(problem.graph, scratch.toll, flows.source[flow], flows.target[flow], scratch.frontier)
         hops = trace(problem.graph, scratch.frontier, flows.source[flow], flows.target[flow], choice.links[slot])
         choice.hops[slot], useful = hops, False

@@ -10,10 +10,10 @@ import numpy as np
 from sparecap.graph.topology import Ragged, grouped, owners
 from sparecap.solve.compiling import inlined, inner, kernel
 from sparecap.solve.kernels.loads import total_cost
-from sparecap.solve.kernels.moves import find_route, movable_ranks, shift_backup
+from sparecap.solve.kernels.moves import find_route, movable_ranks
 from sparecap.solve.kernels.paths import trace
-from sparecap.solve.kernels.placing import list_duty
-from sparecap.solve.kernels.pricing import uniform
+from sparecap.solve.kernels.placing import list_duty, shift_backup
+from sparecap.solve.kernels.pricing import below, uniform
 from sparecap.solve.kernels.state import Choice, Loads, Mode, Problem, Scratch
 
 LARGEST_GROUP = 5
@@ -52,11 +52,6 @@ def new_group(choice: Choice) -> Group:
     return Group(flow, rank, hops, np.zeros((LARGEST_GROUP, choice.links.shape[1]), choice.links.dtype))
 
 
-@inlined
-def _below(scratch: Scratch, stop: int) -> int:
-    return int(uniform(scratch.random) * stop)
-
-
 @inner
 def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, group: Group, by_link: bool) -> int:
     """Draw a backup and some of its rivals, and return the size of that group.
@@ -64,15 +59,15 @@ def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, 
     Rivals serve in a scenario with a member, and can trade places with it. Or, ``by_link``, they all take one link,
     whose capacity falls only if they leave it together.
     """
-    flows, wanted, size, link = problem.flows, 2 + _below(scratch, LARGEST_GROUP - 1), 0, -1
+    flows, wanted, size, link = problem.flows, 2 + below(scratch.random, LARGEST_GROUP - 1), 0, -1
     for _ in range(_DRAWS * wanted * (4 if by_link else 1)):
-        entry = _below(scratch, len(rivals.flow))
+        entry = below(scratch.random, len(rivals.flow))
         if size and not by_link:
-            member = _below(scratch, size)
+            member = below(scratch.random, size)
             duties = list_duty(problem, choice, group.flow[member], group.rank[member], scratch.duty)
-            scenario = scratch.duty[_below(scratch, duties)]
+            scenario = scratch.duty[below(scratch.random, duties)]
             first, stop = rivals.entries.start[scenario], rivals.entries.start[scenario + 1]
-            entry = rivals.entries.items[first + _below(scratch, stop - first)]
+            entry = rivals.entries.items[first + below(scratch.random, stop - first)]
         flow, option = rivals.flow[entry], rivals.option[entry]
         if choice.option[flow] != option:
             continue
@@ -81,7 +76,7 @@ def _gather(problem: Problem, choice: Choice, scratch: Scratch, rivals: Rivals, 
         if not lowest <= rank < beyond:
             continue
         route, fits = choice.links[flows.first_slot[flow] + rank, : choice.hops[flows.first_slot[flow] + rank]], False
-        link = link if size else route[_below(scratch, len(route))]
+        link = link if size else route[below(scratch.random, len(route))]
         for taken in route:
             fits |= taken == link or not by_link
         for member in range(size):
@@ -98,7 +93,7 @@ def _reorder(volume: np.ndarray, scratch: Scratch, group: Group, size: int) -> N
     """Shuffle the members or, now and then, sort them by falling volume."""
     by_volume = uniform(scratch.random) < _LARGEST_FIRST
     for place in range(size - 1):
-        pick = place + _below(scratch, size - place)
+        pick = place + below(scratch.random, size - place)
         for other in range(place, size if by_volume else place):
             if volume[group.flow[other]] > volume[group.flow[pick]]:
                 pick = other

@@ -13,22 +13,11 @@ from sparecap.solve.kernels.cover import cover
 from sparecap.solve.kernels.loads import pressure, shift, total_cost
 from sparecap.solve.kernels.paths import bar, grow_tree, trace
 from sparecap.solve.kernels.placing import copy_flow, list_duty, list_resources, mark_own, place_backups, place_working
-from sparecap.solve.kernels.pricing import price_links, set_tolls, uniform
+from sparecap.solve.kernels.pricing import below, price_links, set_tolls, uniform
 from sparecap.solve.kernels.state import EXACT, LOST, PLAIN, SMOOTH, Choice, Loads, Mode, Problem, Scratch
 
 _IDLE_PRESSURE = 1e-3
 _REAL_GAIN = 1e-11
-
-
-@inner
-def shift_backup(
-    problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int, rank: int, sign: float
-) -> None:
-    """Put one shared backup on the loads, or take it off."""
-    slot, duties = problem.flows.first_slot[flow] + rank, list_duty(problem, choice, flow, rank, scratch.duty)
-    mark_own(problem, choice, scratch, flow, rank)
-    used = list_resources(problem, choice.links[slot, : choice.hops[slot]], scratch)
-    shift(loads, mode, scratch.duty[:duties], scratch.resources[:used], sign * problem.flows.volume[flow])
 
 
 @inner
@@ -156,7 +145,7 @@ def _clear_backups(problem: Problem, choice: Choice, flow: int) -> None:
 def _keep_some(problem: Problem, choice: Choice, scratch: Scratch, flow: int) -> int:
     """Where ranks have no meaning: move a random backup to the last rank, and return how many before it to keep."""
     first, last = problem.flows.first_slot[flow], problem.flows.first_slot[flow + 1] - 1
-    slot = first + int(uniform(scratch.random) * (last - first + 2))
+    slot = first + below(scratch.random, last - first + 2)
     if slot > last:
         return 0
     choice.hops[slot] = choice.hops[last]
@@ -181,7 +170,7 @@ def sweep(
         if fresh or mode.keep:
             first, stop = current, current + 1
         elif mode.pricing == SMOOTH:
-            first += int(uniform(scratch.random) * (stop - first))
+            first += below(scratch.random, stop - first)
             stop = first + 1
         for option in range(first, stop):
             rerouting_suffices = option == current and not fresh and (rules.per_scenario or lone or mode.keep > 0)

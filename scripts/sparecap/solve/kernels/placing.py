@@ -46,20 +46,30 @@ def mark_own(problem: Problem, choice: Choice, scratch: Scratch, flow: int, rank
 
 
 @inner
+def shift_backup(
+    problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int, rank: int, sign: float
+) -> None:
+    """Put one shared backup on the loads, or take it off."""
+    slot, duties = problem.flows.first_slot[flow] + rank, list_duty(problem, choice, flow, rank, scratch.duty)
+    mark_own(problem, choice, scratch, flow, rank)
+    used = list_resources(problem, choice.links[slot, : choice.hops[slot]], scratch)
+    shift(loads, mode, scratch.duty[:duties], scratch.resources[:used], sign * problem.flows.volume[flow])
+
+
+@inner
 def place_backups(
     problem: Problem, choice: Choice, loads: Loads, scratch: Scratch, mode: Mode, flow: int, ranks: int, sign: float
 ) -> None:
     """Place the first ``ranks`` backups of ``flow``: equation (3)."""
     first, amount = problem.flows.first_slot[flow], sign * problem.flows.volume[flow]
     for rank in range(min(ranks, problem.flows.first_slot[flow + 1] - first)):
-        mark_own(problem, choice, scratch, flow, rank)
-        used = list_resources(problem, choice.links[first + rank, : choice.hops[first + rank]], scratch)
         if rank < problem.rules.dedicated:
+            mark_own(problem, choice, scratch, flow, rank)
+            used = list_resources(problem, choice.links[first + rank, : choice.hops[first + rank]], scratch)
             for index in range(used):
                 loads.dedicated[scratch.resources[index]] += amount
-        elif used:
-            count = list_duty(problem, choice, flow, rank, scratch.duty)
-            shift(loads, mode, scratch.duty[:count], scratch.resources[:used], amount)
+        elif choice.hops[first + rank]:
+            shift_backup(problem, choice, loads, scratch, mode, flow, rank, sign)
 
 
 @inner

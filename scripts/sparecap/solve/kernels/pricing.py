@@ -15,6 +15,12 @@ def uniform(random: np.ndarray) -> float:
     return np.int64(random[0] >> np.uint64(11)) * 2.0**-53
 
 
+@inlined
+def below(random: np.ndarray, stop: int) -> int:
+    """A random one of ``range(stop)``."""
+    return int(uniform(random) * stop)
+
+
 @inner
 def price_links(
     problem: Problem, loads: Loads, scratch: Scratch, mode: Mode, duty: np.ndarray, flow: int, rank: int

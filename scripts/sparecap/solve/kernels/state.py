@@ -194,6 +194,11 @@ def new_frontier(graph: Topology) -> Frontier:
     return Frontier(np.empty(nodes), np.zeros(nodes, np.int32), np.empty(nodes, np.int32))
 
 
+def new_random(seed: int) -> np.ndarray:
+    """The state of the kernels' random numbers."""
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
 def new_scratch(problem: Problem, seed: int = 0) -> Scratch:
     """Room for one thread's moves, with its random numbers started from ``seed``."""
     links, resources = len(problem.graph.ends), len(problem.cost)
@@ -210,7 +215,7 @@ def new_scratch(problem: Problem, seed: int = 0) -> Scratch:
         marked=np.zeros(links, bool),
         own=np.zeros(links, bool),
         group=np.zeros(links, np.int32),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random=new_random(seed),
         saved=_blank(problem, 1, slots, duties),
         trifle=1e-7 * typical_cost(problem),
     )

@@ -10,7 +10,8 @@ import numpy as np
 
 from sparecap.graph.topology import Ragged
 from sparecap.solve.compiling import allocating, inner
-from sparecap.solve.kernels.pricing import uniform
+from sparecap.solve.kernels.pricing import below
+from sparecap.solve.kernels.state import new_random
 
 _REMEMBERED = 32
 _REAL_GAIN = 1e-6
@@ -28,7 +29,7 @@ class CutSearch(NamedTuple):
 
 def new_cut_search(nodes: int, ends: np.ndarray, backups: Ragged, seed: int) -> CutSearch:
     """A search that has found nothing yet."""
-    scenarios, random = len(backups.start) - 1, np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    scenarios, random = len(backups.start) - 1, new_random(seed)
     return CutSearch(ends, backups, np.ones((scenarios, _REMEMBERED, nodes)), np.zeros(scenarios, np.int64), random)
 
 
@@ -55,9 +56,9 @@ def worst_cuts(search: CutSearch, free: np.ndarray, volume: np.ndarray, tries: i
         remembered = best
         for attempt in range(tries):
             if known and attempt % 3 < 2:
-                _copy(found[int(uniform(search.random) * known)] if attempt else sides[scenario], side)
+                _copy(found[below(search.random, known)] if attempt else sides[scenario], side)
             else:
-                end = int(uniform(search.random) * 2 * (edges - links))
+                end = below(search.random, 2 * (edges - links))
                 for node in range(nodes):
                     side[node] = -1.0 if node == ends[links + end // 2, end % 2] else 1.0
             value = _improve(side, ends[:edges], worth)
