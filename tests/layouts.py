@@ -110,6 +110,14 @@ def edge_list_with_ids(sample, draw):
 
 
 @layout
+def edge_list_with_ports(sample, draw):
+    sample = sample.numbered(1)
+    links = [[i, *draw.sample(range(1, 60), 2), *link] for i, link in enumerate(listed(sample.links), 1)]
+    header = [["# LinkID", "PortA", "PortB", "NodeA", "NodeB", "Length"]] * (draw.random() < 0.75)
+    return Saved({"links.txt": text(header + links, draw.choice("\t,"))}, sample)
+
+
+@layout
 def count_lines(sample, draw):
     sample, width = any_names(sample, draw), draw.choice([2, 3])
     rows = [row[:width] for row in draw.choice([listed, both_ways])(sample.links)]

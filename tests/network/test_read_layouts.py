@@ -34,6 +34,8 @@ def warned(network, words):
         "1 1 2 40\n2 2 3 55\n3 1 3 70\n",
         "from,to,km,miles\n1,2,40,24.9\n2,3,55,34.2\n1,3,70,43.5\n",
         "from_id,to_id,from_name,to_name,Length (approx.)\n1,2,P,Q,40\n2,3,Q,R,55\n1,3,P,R,70\n",
+        "# id\tportA\tportB\tnodeA\tnodeB\tlength\n1\t7\t12\t1\t2\t40\n2\t9\t15\t2\t3\t55\n3\t8\t16\t1\t3\t70\n",
+        "[[0, 40, 70], [40, 0, 55], [70, 55.0, 0]]",
         "3\n0 40 70\n40 0 55\n70 55 0\n",
         "0\n40 0\n70 55 0\n",
         "-,40,70\n40,-,55\n70,55,-\n",
@@ -58,6 +60,9 @@ def test_a_triangle_in_many_layouts(tmp_path, text):
         ("0 1 2 3\n1 0 40 70\n2 40 0 55\n3 70 55 0\n", "may be lengths, or the nodes' numbers"),
         ("12.5 1 2\n12.5 2 3\n7.25 3 1\n", "unclear which columns"),
         ("0 710 220\n1 140 905\n2 660 480\n", "do not look like links"),
+        ("1 7 1 2 40\n2 3 2 3 55\n3 8 3 4 70\n4 9 4 1 20\n5 6 1 3 20\n", "such as 'id,skip,source,target,length'"),
+        ("1 2 5 P Q\n2 3 5 Q R\n3 4 6 R P\n4 1 7 P Q\n", "such as 'id,skip,skip,source,target'"),
+        ("1 7 10 20 40\n2 9 20 30 55\n7 8 10 30 70\n", "with these ends the network falls apart"),
         ("e 1 2\ne 2 3\ne 3 1\n", "unclear which columns"),
         ("1 2 3 4\n2 3\n3 4\n", "a node and all its neighbours"),
         ("New York Los Angeles\nNew York Boston\n", "a node and all its neighbours"),
@@ -86,6 +91,9 @@ def test_links_without_a_single_reading_are_refused(tmp_path, text, message):
     ("demands", "message"),
     [
         ("from,to,year\n1,2,2026\n", "'year' does not look like one"),
+        ("from,to,flow\n1,2,30\n2,3,25\n", "'flow' may hold the volumes, or ids"),
+        ("from,to,flow\n1,2,0.5\n", "such as 'demands: flow=volume'"),
+        ("y,o_reg,d_reg,n\n7,1,2,5\n7,2,3,6\n7,3,1,6\n8,1,2,9\n", "such as 'demands: time,source,target,volume'"),
         ("from,to,priority\n1,2,3\n", "'priority' does not look like one"),
         ("from,to,demand,bandwidth\n1,2,3,4\n", "which of 'demand', 'bandwidth'"),
         ("from,to,bandwidth,count\n1,2,3,4\n", "which of"),
@@ -99,6 +107,25 @@ def test_links_without_a_single_reading_are_refused(tmp_path, text, message):
 )
 def test_demands_without_a_single_reading_are_refused(tmp_path, demands, message):
     assert message in refusal(tmp_path, NUMBERED, demands=demands)
+
+
+def test_rising_numbers_under_flow_are_ids_with_a_warning(tmp_path):
+    network = load(tmp_path, NUMBERED, demands="from,to,flow\n1,2,10\n2,3,25\n")
+    assert rows(network.demands, "flow", "volume") == [("10", 1), ("25", 1)]
+    assert warned(network, "such as 'demands: flow=volume'")
+    assert not load(tmp_path, NUMBERED, demands="from,to,flow\n1,2,2\n2,3,1\n").warnings
+
+
+def test_a_traffic_matrix_in_brackets(tmp_path):
+    network = load(tmp_path, NUMBERED, demands="[[0, 5, 0, 0], [2, 0, 0, 1.5], [0, 0, 0, 0], [9, 0, 0, 0]]")
+    flows = {(frozenset(ends), volume) for *ends, volume in rows(network.demands, "source", "target", "volume")}
+    assert flows == {(frozenset("12"), 5), (frozenset("24"), 1.5), (frozenset("14"), 9)}
+
+
+def test_an_inventory_loses_its_console_and_power_cables(tmp_path):
+    kinds = {"Q": "dcim.interface", "R": "dcim.consoleserverport", "S": "Power Outlet", "T": "dcim.frontport"}
+    text = "side_a_device,side_b_device,side_b_type\n" + "".join(f"P,{end},{kind}\n" for end, kind in kinds.items())
+    assert rows(load(tmp_path, text).links, "target") == [("Q",), ("T",)]
 
 
 def test_a_refusal_shows_the_rows_and_an_option_that_works(tmp_path):

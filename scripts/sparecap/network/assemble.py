@@ -30,7 +30,9 @@ def assemble(draft: Draft, options: ReadOptions, list_mesh: bool = True) -> Netw
     fibres = settle_links(draft.links, index, options.arcs, draft, "link")
     if not fibres.links:
         draft.check()
-        raise InputError(f"{draft.origin}: there are no links between different nodes")
+        raise InputError(
+            ". ".join([f"{draft.origin}: there are no links between different nodes", *draft.warnings[:1]])
+        )
     geographic = is_geographic(nodes, options.coordinates, draft)
     links = with_lengths(_link_table(fibres.links), nodes, geographic, draft)
     link_index = PairIndex.of_links("link", fibres.links, fibres.aliases, draft)

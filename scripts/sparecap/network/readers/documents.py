@@ -20,7 +20,7 @@ from sparecap.network.readers.maps.model import Map
 from sparecap.network.readers.maps.ofds import read_ofds_json
 from sparecap.network.readers.markup import object_at, parse_xml
 from sparecap.network.readers.sheets.ods import read_ods
-from sparecap.network.readers.sheets.sheet import Sheet
+from sparecap.network.readers.sheets.sheet import Numeral, Row, Sheet, make_sheet
 from sparecap.network.readers.sheets.xlsx import read_xlsx
 from sparecap.network.readers.tools.gnpy import gnpy_parts, read_gnpy_json, read_gnpy_requests
 from sparecap.network.readers.tools.net2plan import read_net2plan
@@ -57,8 +57,11 @@ def read_xml(text: str, path: Path, draft: Draft) -> Map | None:
     return None
 
 
-def read_objects(document: Any, draft: Draft, wanted: str) -> Map | None:
-    """Read what a JSON or YAML file gave. A bare list holds the table that is ``wanted``."""
+def read_objects(document: Any, draft: Draft, wanted: str) -> list[Sheet] | Map | None:
+    """Read what a JSON or YAML file gave. A bare list holds the table that is ``wanted``, or is a matrix."""
+    if _is_matrix(document):
+        rows = (Row(number, [Numeral(value) for value in row]) for number, row in enumerate(document, 1))
+        return [make_sheet(draft.name, draft.origin, rows)]
     if is_netbox(document):
         read_netbox(document, draft)
         return None
@@ -78,6 +81,13 @@ def read_objects(document: Any, draft: Draft, wanted: str) -> Map | None:
     if not parts.keys() & {"elements", "path-request"}:
         _read_lists(document, draft)
     return None
+
+
+def _is_matrix(document: Any) -> bool:
+    """Whether this is a square of numbers. One of two rows would be two links."""
+    size = len(document) if isinstance(document, list) else 0
+    is_square = size > 2 and all(isinstance(row, list) and len(row) == size for row in document)
+    return is_square and all(type(value) in (int, float) for row in document for value in row)
 
 
 def _is_ofds(document: dict[str, Any]) -> bool:

@@ -12,6 +12,7 @@ from sparecap.network.draft import Draft, clean, shown
 from sparecap.network.limits import MOST_ROWS
 from sparecap.network.readers.sheets.numerals import is_number
 from sparecap.network.readers.sheets.sheet import Row, Sheet, make_sheet
+from sparecap.network.readers.tables.ends import end_pairs
 from sparecap.network.readers.tables.headings import is_heading
 
 _DELIMITERS = "\t;|,"
@@ -121,7 +122,7 @@ def _with_units_joined(words: list[str]) -> list[str]:
 
 def _rows(text: str, delimiter: str, path: Path, comments: list[int], draft: Draft) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number, widths, cells = 1, deque[int](maxlen=4), []
+    number, widths, cells, commented = 1, deque[int](maxlen=4), [], None
     try:
         for raw in reader:
             cells = [clean(cell) for cell in raw]
@@ -131,10 +132,15 @@ def _rows(text: str, delimiter: str, path: Path, comments: list[int], draft: Dra
             if cells and cells[0].startswith(("#", "```")) and _is_comment(cells, delimiter):
                 bare = [cells[0].lstrip("# "), *cells[1:]] if cells[0] != "#" else cells[1:]
                 if not widths and len(bare) > 1 and all(map(is_heading, bare[:2])):
+                    commented = None
                     yield Row(number, bare)
                 else:
                     comments.append(number)
+                    commented = Row(number, bare)
             elif any(cells):
+                if commented and not widths and _heads(commented.cells, cells):
+                    comments.remove(commented.number)
+                    yield commented
                 widths.append(len(cells))
                 yield Row(number, list(cells))
             number = reader.line_num + 1
@@ -148,6 +154,12 @@ def _rows(text: str, delimiter: str, path: Path, comments: list[int], draft: Dra
             f"{path}, row {number - 1}",
             f"the file seems cut off: it ends at {shown(delimiter.join(cells))}, with {last} of {before[-1]} cells",
         )
+
+
+def _heads(comment: list[str], first: list[str]) -> bool:
+    """Whether the ``comment`` above the ``first`` row is a header, with the ends where they would not be looked for."""
+    is_header = len(comment) == len(first) and 2 * sum(map(is_heading, comment)) > len(comment) and not end_pairs(first)
+    return is_header and end_pairs(comment)[:1] not in ([], [(0, 1)], [(1, 2)])
 
 
 def _is_comment(cells: list[str], delimiter: str) -> bool:

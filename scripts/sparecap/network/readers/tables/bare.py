@@ -9,6 +9,7 @@ from sparecap.network.readers.sheets.sheet import Row, Sheet, without_empty_colu
 from sparecap.network.readers.tables.ends import alike, text_above_numbers
 from sparecap.network.readers.tables.header import ROWS_SEARCHED, Table, data_rows, note_title
 from sparecap.network.readers.tables.headings import is_heading
+from sparecap.network.readers.tables.series import MOMENT
 from sparecap.network.readers.tables.unclear import assigned, set_columns, unclear
 from sparecap.network.units import km_per, rate_unit
 
@@ -110,9 +111,36 @@ def _starts_with_id(sheet: Sheet, rows: list[Row]) -> bool:
     ends_alike = all(map(is_whole, second | third)) != all(map(is_whole, first)) or not any(map(_is_amount, third))
     is_star = sheet.table == "links" and len(rows) > 1 and is_unique and not first & second and "" not in third
     if later_fit or (is_star and (ends_alike or width > 3)) or (shares_more and (is_unique or not first & second)):
-        example = _example(["id" if is_unique else "skip", "source", "target"], width)
-        raise unclear(sheet, rows, [], "it is unclear which columns are source and target", set_columns(sheet, example))
+        raise _unclear_ends(sheet, rows, _closer_knit_ends(rows, 0) or 1)
     return False
+
+
+def _unclear_ends(sheet: Sheet, rows: list[Row], source: int) -> InputError:
+    """The refusal of ``rows`` whose ends may be the column ``source`` and the next."""
+    first, last = [row.cells[0] for row in rows], rows[-1].cells
+    is_traffic = sheet.table in ("demands", "top_demands")
+    is_time = is_traffic and all(MOMENT.fullmatch(cell) or is_whole(cell) for cell in first[1:])
+    roles = ["id" if len(set(first)) == len(first) else "time" if is_time else "skip"]
+    roles += ["skip"] * (source - 1) + ["source", "target"]
+    if len(last) > len(roles) and _is_amount(last[len(roles)]):
+        roles.append("volume" if is_traffic else "length")
+    advice = set_columns(sheet, _example(roles, len(last)))
+    return unclear(sheet, rows, [], "it is unclear which columns are source and target", advice)
+
+
+def _closer_knit_ends(rows: list[Row], source: int) -> int | None:
+    """The first of two later columns that make a mesh of fewer nodes, if ``source`` and the next column make none."""
+    nodes = {cell for row in rows for cell in row.cells[source : source + 2]}
+    if len(nodes) < len(rows):
+        return None
+    for position in range(source + 1, len(rows[0].cells) - 1):
+        sources, targets = ([row.cells[end] for row in rows] for end in (position, position + 1))
+        names, pairs = {*sources, *targets}, list(zip(sources, targets, strict=True))
+        are_names = "" not in names and (are_consecutive(names) or not any(map(_is_amount, names)))
+        is_meshed = 2 < len(names) <= len(set(map(frozenset, pairs))) and not set(sources).isdisjoint(targets)
+        if are_names and is_meshed and len(names) < len(nodes) and _is_network(pairs):
+            return position
+    return None
 
 
 def are_consecutive(names: Iterable[str]) -> bool:
@@ -141,9 +169,14 @@ def _check_links(table: Table, roles: list[str], draft: Draft) -> None:
             "source,neighbours",
             f"to say what each column is: {example!r}, or else a list of neighbours",
         )
-    if sign := sign_of_misreading(list(zip(table.field("source"), table.field("target"), strict=True))):
+    if (source := _closer_knit_ends(table.rows, table.columns["source"])) is not None:
+        raise _unclear_ends(table.sheet, table.rows, source)
+    pairs = list(zip(table.field("source"), table.field("target"), strict=True))
+    if sign := sign_of_misreading(pairs):
         raise table.unclear(f"these do not look like links: {sign}", example)
     if "length" in roles and any(map(table.mostly_numbers, range(len(roles), width))):
+        if len(pairs) > 2 and len({end for pair in pairs for end in pair}) > len(pairs) + 1:
+            raise table.unclear("there is no header, and with these ends the network falls apart", example)
         draft.warn(
             f"{table.sheet.title!r} has several columns of numbers and no header. The first was taken as the length in "
             f"km. {set_columns(table.sheet, example)}"

@@ -1,13 +1,14 @@
 """A table of demands: a list, a matrix, or either at many times."""
 
 import re
+from itertools import pairwise
 
 from sparecap.network.columns import MATRIX, Column
 from sparecap.network.draft import Demand, Draft, shown
 from sparecap.network.model import LIMITS
-from sparecap.network.readers.sheets.numerals import is_blank, is_number
+from sparecap.network.readers.sheets.numerals import is_blank, is_number, is_whole
 from sparecap.network.readers.sheets.sheet import Sheet
-from sparecap.network.readers.tables.bare import bare_pair_table
+from sparecap.network.readers.tables.bare import are_consecutive, bare_pair_table
 from sparecap.network.readers.tables.counts import check_row_count
 from sparecap.network.readers.tables.header import Table, find_header, headed_table
 from sparecap.network.readers.tables.heading_units import volume_unit
@@ -17,7 +18,7 @@ from sparecap.network.readers.tables.nameless import nameless_demands
 from sparecap.network.readers.tables.naming import with_named_columns
 from sparecap.network.readers.tables.quantities import Quantities, holds_amounts, split_amount
 from sparecap.network.readers.tables.series import MOMENT, in_one_spelling, is_series, peaks, time_columns, warn_of_grid
-from sparecap.network.readers.tables.unclear import assigned, unclear
+from sparecap.network.readers.tables.unclear import assigned, set_columns, unclear
 from sparecap.network.units import gbps_per
 
 _FIELDS = ("source", "target", "volume", "flow", "class", *LIMITS)
@@ -120,6 +121,8 @@ def _choose_volume(table: Table, times: list[int], draft: Draft) -> list[int]:
         draft.notes.append(f"Each volume of {table.sheet.title!r} is {factors}.")
     elif rivals and len({*rivals, *counts}) > 1:
         raise _which(table, sorted({*rivals, *counts}))
+    if first is None and not rivals:
+        _check_flow_is_id(table, draft)
     if rivals:
         chosen = rivals[0]
     elif first is not None and not (numeric and letters(table.headings[first]) in ("demand", "traffic", "units")):
@@ -136,6 +139,21 @@ def _choose_volume(table: Table, times: list[int], draft: Draft) -> list[int]:
         return []
     table.columns["volume"] = chosen
     return [chosen]
+
+
+def _check_flow_is_id(table: Table, draft: Draft) -> None:
+    """Numbers under ``flow``, after the ends, may be volumes. They pass for ids if they are whole and rise."""
+    position, cells = table.columns.get("flow", 0), table.field("flow")
+    if position <= table.columns["target"] or letters(heading := table.headings[position]) != "flow":
+        return
+    if not holds_amounts(table, position, gbps_per) or (are_consecutive(cells) and len(set(cells)) == len(cells)):
+        return
+    example = assigned(heading, "volume")
+    if not all(map(is_whole, cells)) or any(int(a) >= int(b) for a, b in pairwise(cells)):
+        raise table.unclear(
+            f"{shown(heading)} may hold the volumes, or ids", example, "to give it the role 'id' or 'volume'"
+        )
+    draft.warn(f"Took the numbers under {heading!r} as ids. {set_columns(table.sheet, example, 'for volumes')}")
 
 
 def _may_hold_volumes(table: Table, position: int) -> bool:

@@ -13,6 +13,8 @@ from sparecap.network.readers.tables.unclear import assigned, set_columns
 from sparecap.network.status import in_service
 
 _TERMINATION = re.compile("(.+): Termination [AZ]")
+_KINDS = "((side|termination)[abz])?type"
+_NO_TRAFFIC = re.compile(r"(?i)power|(dcim\.)?(power ?(port|outlet|feed)|console ?(server ?)?port)")
 _ANSWERS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
 
 
@@ -52,10 +54,10 @@ def _with_both_ends(table: Table, rows: list[Row], draft: Draft) -> list[Row]:
     """The ``rows`` that join two places. The two cables that end at one circuit become a row for the circuit."""
     ends = table.columns["source"], table.columns["target"]
     whole, loose, halves = [], [], defaultdict[str, list[tuple[Row, str]]](list)
-    kinds = matching(FIELDS["kind"], table.headings)
-    powered = {row.number for row in rows if any(row.cells[i].lower() == "power" for i in kinds)}
-    draft.note_all("Left out power cables, in rows", list(map(str, sorted(powered))))
-    for row in (row for row in rows if row.number not in powered):
+    kinds = matching([_KINDS], table.headings)
+    no_traffic = {row.number for row in rows if any(_NO_TRAFFIC.fullmatch(row.cells[i]) for i in kinds)}
+    draft.note_all("Left out power and console cables, in rows", list(map(str, sorted(no_traffic))))
+    for row in (row for row in rows if row.number not in no_traffic):
         circuits = [found[1] for found in map(_TERMINATION.fullmatch, row.cells) if found]
         places = [row.cells[end] for end in ends if row.cells[end] not in ("", "-", "—", *circuits)]
         if len(circuits) == 1 and len(set(places)) == 1:
