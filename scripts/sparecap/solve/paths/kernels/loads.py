@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sparecap.solve.compiling import inlined, inner, kernel
-from sparecap.solve.paths.kernels.state import EXACT, SMOOTH, UNWATCHED, Loads, Mode
+from sparecap.solve.paths.kernels.state import BLOCK, EXACT, SMOOTH, UNWATCHED, Loads, Mode
 
 _LEAST_EXPONENT = -300.0
 _LARGE_EXPONENT, _HUGE_EXPONENT = 30.0, 200.0
@@ -24,17 +24,42 @@ def shift(loads: Loads, mode: Mode, scenarios: np.ndarray, resources: np.ndarray
     if mode.pricing == SMOOTH:
         _shift_weights(loads, mode, scenarios, resources, amount)
         return
+    peak, exact = loads.peak, mode.pricing == EXACT
     for scenario in scenarios:
         row = loads.row[scenario]
-        for index in range(0 if row == UNWATCHED else len(resources)):
-            resource = resources[index]
-            before = loads.load[row, resource]
-            loads.load[row, resource] = before + amount
-            if mode.pricing == EXACT and max(before, before + amount) >= loads.peak[resource]:
-                loads.peak[resource] = before + amount if amount > 0 else _UNKNOWN_PEAK
+        if row == UNWATCHED:
+            continue
+        load, ceiling = loads.load[np.uint32(row)], loads.ceiling[np.uint32(row // BLOCK)]
+        for signed in resources:
+            resource = np.uint32(signed)
+            before = load[resource]
+            load[resource] = before + amount
+            if exact and amount > 0:
+                ceiling[resource] = max(ceiling[resource], before + amount)
+                peak[resource] = max(peak[resource], before + amount)
+            elif exact and before >= peak[resource]:
+                peak[resource] = _UNKNOWN_PEAK
     for resource in resources:
-        if loads.peak[resource] == _UNKNOWN_PEAK:
-            _rebase(loads, mode, resource)
+        if peak[resource] == _UNKNOWN_PEAK:
+            _find_peak(loads, resource)
+
+
+@inner
+def _find_peak(loads: Loads, resource: int) -> None:
+    """Look only into the blocks whose ceiling is above the highest load so far, and lower those ceilings."""
+    peak = 0.0
+    while True:
+        block, highest = -1, peak
+        for other in range(len(loads.ceiling)):
+            if loads.ceiling[other, resource] > highest:
+                block, highest = other, loads.ceiling[other, resource]
+        if block < 0:
+            break
+        found = 0.0
+        for row in range(block * BLOCK, min((block + 1) * BLOCK, len(loads.load))):
+            found = max(found, loads.load[row, resource])
+        loads.ceiling[block, resource], peak = found, max(peak, found)
+    loads.peak[resource] = peak
 
 
 @inner
@@ -70,10 +95,9 @@ def _rebase(loads: Loads, mode: Mode, resource: int) -> None:
     for row in range(len(loads.load)):
         peak = max(peak, loads.load[row, resource])
     loads.peak[resource] = peak
-    if mode.pricing == SMOOTH:
-        for row in range(len(loads.load)):
-            loads.weight[row, resource] = _weight(loads, mode, row, resource)
-            total += loads.weight[row, resource]
+    for row in range(len(loads.load)):
+        loads.weight[row, resource] = _weight(loads, mode, row, resource)
+        total += loads.weight[row, resource]
     loads.total[resource] = loads.high[resource] = total
 
 
@@ -83,9 +107,15 @@ def refresh(loads: Loads, mode: Mode) -> None:
     rows, resources = loads.load.shape
     for resource in range(resources):
         loads.peak[resource] = loads.total[resource] = 0.0
-    for row in range(rows):
+    for block in range(len(loads.ceiling)):
+        ceiling = loads.ceiling[block]
         for resource in range(resources):
-            loads.peak[resource] = max(loads.peak[resource], loads.load[row, resource])
+            ceiling[resource] = 0.0
+        for row in range(block * BLOCK, min((block + 1) * BLOCK, rows)):
+            for resource in range(resources):
+                ceiling[resource] = max(ceiling[resource], loads.load[row, resource])
+        for resource in range(resources):
+            loads.peak[resource] = max(loads.peak[resource], ceiling[resource])
     for row in range(rows if mode.pricing == SMOOTH else 0):
         for resource in range(resources):
             weight = _weight(loads, mode, row, resource)

@@ -114,6 +114,10 @@ def rebuild(
     faults = _faults(problem, choice, flow)
     save_flow(problem, choice, scratch.saved, flow)
     place_backups(problem, choice, loads, scratch, mode, flow, loaded, -1.0)
+    must_save = mode.pricing == EXACT and option == old and not (fresh or faults or mode.heat or problem.home.active)
+    if must_save and _objective(problem, choice, loads, mode, flow) >= before:  # Even no backups would save nothing.
+        place_backups(problem, choice, loads, scratch, mode, flow, loaded, 1.0)
+        return False
     move_working(problem, choice, loads, scratch, mode, flow, option)
     _choose_backups(problem, choice, loads, scratch, mode, flow, option == old)
     if _faults(problem, choice, flow) <= faults:

@@ -13,6 +13,8 @@ LOST = -1
 NO_HOME = -1
 UNWATCHED = -1
 ALL_RANKS = 1 << 30
+BLOCK = 32
+"""The rows of the loads that share a ceiling."""
 MOST_LINKS = np.iinfo(np.int16).max
 _LABELS_PER_ARC = 64
 
@@ -170,8 +172,9 @@ class Loads(NamedTuple):
     """``load[row[scenario], resource]`` is the spare provision matrix (G), with a last row of zeros for no failure.
 
     Scenario and ``row`` are the same, unless only some scenarios are watched. The others have the row ``UNWATCHED``.
-    Priced ``EXACT``, ``peak`` is each resource's maximum. Priced ``SMOOTH``, ``weight`` is
-    ``exp(beta * (load - peak) + bias)`` for a recent peak, ``total`` its sum, and ``high`` the largest total since.
+    Priced ``EXACT``, ``peak`` is each resource's maximum, and no load is above the ``ceiling`` of its block of rows.
+    Priced ``SMOOTH``, ``weight`` is ``exp(beta * (load - peak) + bias)`` for a recent peak, ``total`` its sum, and
+    ``high`` the largest total since.
     ``on_fibre`` is room for the sums that the tariff prices.
     """
 
@@ -179,6 +182,7 @@ class Loads(NamedTuple):
     load: np.ndarray
     bias: np.ndarray
     weight: np.ndarray
+    ceiling: np.ndarray
     peak: np.ndarray
     total: np.ndarray
     high: np.ndarray
@@ -303,7 +307,8 @@ def new_loads(problem: Problem, watched: np.ndarray | None = None) -> Loads:
     by_scenario, by_resource = np.zeros((3, len(listed), len(problem.cost))), np.zeros((5, len(problem.cost)))
     if tariff.floored:
         by_scenario[0, -1] = tariff.utilisation * tariff.installed
-    return Loads(row, *by_scenario, *by_resource, np.zeros(len(tariff.installed)))  # type: ignore[call-arg]
+    ceiling, on_fibre = np.zeros((len(listed) // BLOCK + 1, len(problem.cost))), np.zeros(len(tariff.installed))
+    return Loads(row, *by_scenario, ceiling, *by_resource, on_fibre)  # type: ignore[call-arg]
 
 
 def watched_by(loads: Loads) -> np.ndarray:
