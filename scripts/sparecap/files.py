@@ -82,9 +82,9 @@ def read_table(path: str | Path, columns: Iterable[str] = (), plain: Container[s
     """Read a Parquet file that must have ``columns``, and no lists in the ``plain`` ones. Lists come back as lists."""
     try:
         with open(path, "rb") as stream:
-            arrow = pq.ParquetFile(stream, page_checksum_verification=True).read()
+            arrow = pq.ParquetFile(stream, page_checksum_verification=True).read(use_threads=False)
         arrow.validate(full=True)
-        table = arrow.to_pandas(ignore_metadata=True)
+        table = arrow.to_pandas(ignore_metadata=True, use_threads=False)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError, pa.ArrowException) as error:

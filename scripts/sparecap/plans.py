@@ -1,9 +1,11 @@
 """The plan format: a folder with ``summary.json``, Parquet tables and the network that was planned."""
 
+import json
 import math
 import os
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +76,7 @@ class Plan:
     @property
     def settings(self) -> Settings:
         """The settings that it was made with."""
-        return Settings.checked(self.summary["settings"], "summary.json: settings")
+        return _settings_in(json.dumps(self.summary["settings"]))
 
     @property
     def links(self) -> pd.DataFrame:
@@ -85,6 +87,12 @@ class Plan:
     def routes(self) -> pd.DataFrame:
         """Working routes (rank 0) and backups."""
         return self.tables["routes"]
+
+
+@lru_cache(maxsize=16)
+def _settings_in(text: str) -> Settings:
+    """An audit asks for the settings a hundred times, and the summary may be edited in between."""
+    return Settings.checked(json.loads(text), "summary.json: settings")
 
 
 def assemble_plan(

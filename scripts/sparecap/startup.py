@@ -22,6 +22,16 @@ def start_quickly() -> None:
     _defer_numpy_tools()
 
 
+def keep_text_in_python() -> None:
+    """Have pandas hold text as Python's strings, with which work on many small tables takes a quarter less time.
+
+    Parquet then gets another type of text, so a program that writes plans must not ask this.
+    """
+    import pandas
+
+    pandas.set_option("mode.string_storage", "python")
+
+
 def leave(code: int) -> NoReturn:
     """Exit without taking the libraries apart first."""
     atexit._run_exitfuncs()

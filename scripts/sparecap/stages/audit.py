@@ -10,6 +10,7 @@ from sparecap.files import write_table
 from sparecap.stages.batches import read_batch
 from sparecap.stages.job import Json, log, run_stage
 from sparecap.stages.records import seal, unseal
+from sparecap.startup import keep_text_in_python
 
 
 def audit(batch: Path, network: Path, settings: Json, software: Json, out: Path) -> None:
@@ -30,4 +31,5 @@ def audit(batch: Path, network: Path, settings: Json, software: Json, out: Path)
 
 
 if __name__ == "__main__":
+    keep_text_in_python()
     run_stage(audit)

@@ -11,6 +11,7 @@ from sparecap.report.planning import planning_sections
 from sparecap.stages.answers import read_answers
 from sparecap.stages.job import Json, run_stage
 from sparecap.stages.records import ATTACHMENTS, unseal
+from sparecap.startup import keep_text_in_python
 
 
 def report(
@@ -35,4 +36,5 @@ def report(
 
 
 if __name__ == "__main__":
+    keep_text_in_python()
     run_stage(report)

@@ -9,6 +9,7 @@ from sparecap.schemes.cycles.rounds import simulate_round
 from sparecap.simulation import Simulation
 from sparecap.stages.job import Json, run_stage
 from sparecap.stages.records import seal, unseal
+from sparecap.startup import keep_text_in_python
 
 
 def simulate(network: Path, task: Json, software: Json, out: Path) -> None:
@@ -22,4 +23,5 @@ def simulate(network: Path, task: Json, software: Json, out: Path) -> None:
 
 
 if __name__ == "__main__":
+    keep_text_in_python()
     run_stage(simulate)

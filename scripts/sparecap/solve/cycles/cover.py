@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 from scipy import sparse
-from scipy.optimize import linprog
 
 from sparecap.solve.budget import Budget
 from sparecap.solve.cycles.catalogue import incidence
@@ -61,6 +60,8 @@ class Relaxed(NamedTuple):
 
 def relax(cover: Cover, budget: Budget) -> Relaxed:
     """Solve the LP. It may overdraw the room at a high price, so it always has a solution."""
+    from scipy.optimize import linprog  # A slow import, which the online schemes do without.
+
     price, room = cover.problem.graph.price, cover.problem.room
     limited, cycles = np.flatnonzero(room < UNLIMITED // 2), cover.uses.shape[1]
     gives, uses = sparse.csr_array(cover.gives, dtype=float), sparse.csr_array(cover.uses[limited], dtype=float)
