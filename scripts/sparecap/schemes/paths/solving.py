@@ -81,7 +81,7 @@ class Solves:
         for runs in starts:
             choice, first_flow = copied(stated.start), 0
             for stricter in runs:
-                adopt(problem, choice, first_flow, stricter.problem, stricter.best.choice)
+                adopt(problem, choice, first_flow, stricter.problem, stricter.searched.choice)
                 first_flow += len(stricter.start.option)
             run.offer(valued(problem, choice))
         if len(complete):

@@ -65,6 +65,7 @@ class Run:
     room: np.ndarray | None = None
     ssr_costs: list[float] = field(default_factory=list)
     trace: list[tuple[str, float, float, float | None]] = field(default_factory=list)
+    _unshortened: Solution | None = None
     _work: float = 0.0
     _primaries_tried: bool = False
 
@@ -77,6 +78,11 @@ class Run:
     def closed(self) -> bool:
         """Whether the best solution is proven optimal."""
         return self.bound is not None and not self.best.lost and self.bound >= self.best.merit[2] * (1 - TOLERANCE)
+
+    @property
+    def searched(self) -> Solution:
+        """The best solution, for a further search to start from. Lengths, which cost nothing, have not shaped it."""
+        return best_of(self._unshortened or self.best, self.best)
 
     def offer(self, solution: Solution | None) -> None:
         """Keep ``solution`` if it is the best so far."""
@@ -107,6 +113,7 @@ class Run:
             self._rounds(solver, orders)
         self._return_home()
         if fits_whole(self.problem):
+            self._unshortened = self.best
             self.best = valued(self.problem, shortened(self.problem, self.best.choice, length, self.budget))
             self._record("shorten", 2 * self._sweep)
             self._return_home()
