@@ -63,7 +63,7 @@ def software_of(name):
     return canonical(software(name))
 
 
-def resources_for(work=None):
+def resources_for(work=None, processes=1):
     """A rule's memory and run time. `work` gives the tasks of a job, to be estimated on its input `network`."""
 
     def needed(wildcards, input, attempt):
@@ -72,7 +72,7 @@ def resources_for(work=None):
         return needs(attempt, str(input.network), [task.settings for task in work(wildcards)])
 
     return {
-        "mem_mb": lambda wildcards, input, attempt: needed(wildcards, input, attempt).mem_mb,
+        "mem_mb": lambda wildcards, input, attempt: processes * needed(wildcards, input, attempt).mem_mb,
         "runtime": lambda wildcards, input, attempt: needed(wildcards, input, attempt).runtime,
     }
 

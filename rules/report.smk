@@ -43,9 +43,9 @@ rule report:
         "results/logs/report/{study}.log",
     benchmark:
         "results/benchmarks/report/{study}.tsv"
-    threads: 1
+    threads: 2
     resources:
-        **resources_for(),
+        **resources_for(processes=2),
     params:
         settings=report_settings,
         published=canonical(list(PUBLISHED.values())),
@@ -55,7 +55,7 @@ rule report:
             "report",
             "--collected {input.collected:q} --answers {input.answers:q}"
             " --settings {params.settings:q} --page {output.page:q} --tables {output.tables:q}"
-            " --figures {output.figures:q}",
+            " --figures {output.figures:q} --threads {threads}",
         )
 
 

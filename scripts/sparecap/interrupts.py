@@ -1,4 +1,4 @@
-"""Ctrl-C in compiled code. Python raises ``KeyboardInterrupt`` only between its own steps, and a solver has none."""
+"""End a process from outside, even in compiled code. Python sees Ctrl-C only between its steps; a solver has none."""
 
 import os
 import signal
@@ -25,5 +25,17 @@ def exit_soon_after_interrupt() -> None:
             pass
         time.sleep(_GRACE_SECONDS)
         os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def end_with_parent() -> None:
+    """Stop when the parent, such as Snakemake, is killed, so that no job can write over the files of the next run."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -33,11 +33,11 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A figure, saved as ``name.svg``. Draw it under :func:`sparecap.report.drawing.figure_style`."""
+    """A figure or its SVG, saved as ``name.svg``. Draw it under :func:`sparecap.report.drawing.figure_style`."""
 
     name: str
     caption: str
-    figure: Drawing
+    figure: Drawing | bytes
 
 
 @dataclass(frozen=True, eq=False)

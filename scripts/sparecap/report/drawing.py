@@ -35,8 +35,10 @@ def _tick(value: float, _: int | None) -> str:
     return f"{value + 0:,.9f}".rstrip("0").rstrip(".").replace("-", "\N{MINUS SIGN}")
 
 
-def as_svg(figure: Figure) -> bytes:
+def as_svg(figure: Figure | bytes) -> bytes:
     """The content of an SVG file."""
+    if isinstance(figure, bytes):
+        return figure
     buffer = BytesIO()
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):

@@ -1,6 +1,8 @@
 """A section for each network: its map, its schemes compared, what is lost, and the failure explorer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from sparecap.plans import read_plan
 from sparecap.report.comparison import compared
 from sparecap.report.content import Block, Explorer, Figure, Section, Table
 from sparecap.report.details import class_tables, equipment_tables
+from sparecap.report.drawing import as_svg, figure_style
 from sparecap.report.explorer import explorable, packed
 from sparecap.report.kinds import best_of_each_kind, full_names
 from sparecap.report.maps import network_map, places_of
@@ -20,16 +23,15 @@ _OVERVIEW = ["network", "provenance", "nodes", "links", "demands", "components",
 _MOST_NODES_NAMED = 20
 
 
-def networks_section(plans: pd.DataFrame, networks: pd.DataFrame) -> Section:
-    """An overview of ``networks``, and a section for each that has some of the described ``plans``."""
+def network_drawers(plans: pd.DataFrame, networks: pd.DataFrame) -> list[Callable[[], Section]]:
+    """What makes the section of each network that has some of the described ``plans``, in this process or another."""
     best = {folder: best_of_each_kind(rows) for folder, rows in plans.groupby("network_folder")}
     explored = explorable(list(best.values()))
-    sections = [
-        _network_section(network, best[network["network_folder"]], explored)
+    return [
+        partial(_drawn_section, network, best[network["network_folder"]], explored)
         for network in networks.to_dict("records")
         if network["network_folder"] in best
     ]
-    return Section("Networks", [overview_table(networks), *sections])
 
 
 def overview_table(networks: pd.DataFrame) -> Table:
@@ -43,6 +45,13 @@ def network_notes(network: Mapping[Any, Any]) -> list[str]:
     """The routine remarks on a collected ``network``."""
     unit = [f"Volumes and capacities are in {network['volume_unit']}."] if network["volume_unit"] else []
     return [*unit, *network["notes"], *_cut_nodes(list(network["cut_nodes"]))]
+
+
+def _drawn_section(network: Mapping[Any, Any], best: pd.DataFrame, explored: set[str]) -> Section:
+    with figure_style():
+        section = _network_section(network, best, explored)
+    blocks = [replace(one, figure=as_svg(one.figure)) if isinstance(one, Figure) else one for one in section.blocks]
+    return replace(section, blocks=blocks)
 
 
 def _network_section(network: Mapping[Any, Any], best: pd.DataFrame, explored: set[str]) -> Section:

@@ -2,7 +2,7 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -18,12 +18,13 @@ from sparecap.report.drawing import as_svg, figure_style
 from sparecap.report.effort import effort_sections
 from sparecap.report.kinds import described
 from sparecap.report.latex import write_latex
-from sparecap.report.networks import networks_section
+from sparecap.report.networks import network_drawers, overview_table
 from sparecap.report.papers.sections import PAPERS
 from sparecap.report.results import studies_section, traceability_section
 from sparecap.report.studies import study_opening
 from sparecap.report.sweeps import sweep_table, sweeps_of
 from sparecap.report.tables import for_reading, numeric_columns
+from sparecap.report.workers import started
 
 _MARKS = {"matches": "=", "better": "▲", "worse": "▼", "not comparable": "○"}
 DEFINITIONS = Section(
@@ -46,18 +47,19 @@ DEFINITIONS = Section(
 def write_report(
     plans: pd.DataFrame,
     networks: pd.DataFrame,
-    sections: list[Section],
+    sections: Iterable[Section],
     titles: dict[str, str],
     page: Path,
     tables: Path,
     figures: Path,
     charts: Mapping[str, Sequence[str]] | None = None,
+    threads: int = 1,
 ) -> None:
     """Write the ``page`` for the collected ``plans`` and ``networks``, and its ``tables`` and ``figures`` as files.
 
-    ``sections`` are the findings and the answers to the studies' questions.
-    By a study's name, ``titles`` has its heading, and ``charts`` the settings to chart its
-    costs against.
+    ``sections`` are the findings and the answers to the studies' questions. A generator makes them while further
+    ``threads`` draw the networks. By a study's name, ``titles`` has its heading, and ``charts`` the settings to chart
+    its costs against.
     """
     write_csv(plans, tables / "plans.csv")
     write_csv(networks, tables / "networks.csv")
@@ -65,19 +67,24 @@ def write_report(
     title = next(iter(titles.values())) if len(titles) == 1 else "Sparecap report"
     warned = networks[["network", "warnings"]].explode("warnings").dropna().to_numpy() if len(networks) else ()
     with figure_style():
-        if len(plans):
-            sections = _arranged(described(plans), networks, sections, titles, charts or {})
-        write_page(title, sections, page, tables, figures, warnings=[f"{name}: {text}" for name, text in warned])
+        arranged = (
+            _arranged(described(plans), networks, sections, titles, charts or {}, threads) if len(plans) else None
+        )
+        warnings = [f"{name}: {text}" for name, text in warned]
+        write_page(title, arranged or list(sections), page, tables, figures, warnings=warnings)
 
 
 def _arranged(
     plans: pd.DataFrame,
     networks: pd.DataFrame,
-    sections: list[Section],
+    findings: Iterable[Section],
     titles: dict[str, str],
     charts: Mapping[str, Sequence[str]],
+    threads: int,
 ) -> list[Section]:
-    """The papers' verdicts if ``sections`` open with them, each other study's comparison, and then the detail."""
+    """The papers' verdicts if ``findings`` open with them, each other study's comparison, and then the detail."""
+    with started(network_drawers(plans, networks), threads) as drawn:
+        sections, of_networks = list(findings), drawn()
     opening = sections[:1] if sections and isinstance(sections[0].blocks[0], Opening) else []
     rest, comparisons, swept = sections[len(opening) :], [], {}
     for study, title in titles.items():
@@ -94,7 +101,7 @@ def _arranged(
         *comparisons,
         *answers,
         studies_section(plans, titles, swept),
-        networks_section(plans, networks),
+        Section("Networks", [overview_table(networks), *of_networks]),
         *(section for section in rest if section.folded and not opening),
         DEFINITIONS,
         *effort_sections(plans),

@@ -6,15 +6,13 @@ import json
 import logging
 import os
 import sys
-import threading
-import time
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from sparecap.errors import InputError
-from sparecap.interrupts import INTERRUPTED, exit_soon_after_interrupt
+from sparecap.interrupts import INTERRUPTED, end_with_parent, exit_soon_after_interrupt
 from sparecap.progress import COMPILING
 from sparecap.startup import leave
 
@@ -42,7 +40,7 @@ def run_stage(stage: Callable[..., None]) -> None:
     All output goes to standard error, which the rule sends to the job's log. Notes and errors go to standard output
     as well, which is the user's terminal: they are seen even when the log cannot be written.
     """
-    _end_with_parent()
+    end_with_parent()
     exit_soon_after_interrupt()
     parser = argparse.ArgumentParser(description=stage.__doc__)
     for name, parameter in inspect.signature(stage).parameters.items():
@@ -89,15 +87,3 @@ def _concerns_the_user(record: logging.LogRecord) -> bool:
     except OSError:
         return False
     return True
-
-
-def _end_with_parent() -> None:
-    """Stop when Snakemake is killed, so that this job cannot write over the files of the next run."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
