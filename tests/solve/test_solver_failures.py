@@ -135,7 +135,7 @@ def test_a_failure_leaves_the_plan_in_hand_with_a_note(network, settings, solver
 @pytest.mark.parametrize("failures", ["link", "dual"])
 def test_p_cycles_do_without_their_lp(failures, monkeypatch):
     sound = quick_plan("liu-net0", scheme="p-cycle", failures=failures)
-    monkeypatch.setattr("sparecap.solve.cycles.cover.linprog", lambda *_, **__: SimpleNamespace(success=False))
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: SimpleNamespace(success=False))
     plan = quick_plan("liu-net0", scheme="p-cycle", failures=failures)
     assert failures_in(plan)
     assert plan.summary["lower_bound"] <= sound.summary["spare"]

@@ -29,7 +29,7 @@ from sparecap.solve.paths.kernels.groups import new_group, regroup, rivals_of
 from sparecap.solve.paths.kernels.loads import learn, refresh
 from sparecap.solve.paths.kernels.moves import sweep
 from sparecap.solve.paths.kernels.paths import cheapest_price
-from sparecap.solve.paths.kernels.state import ALL_RANKS, SMOOTH, Mode, copied, new_frontier, new_scratch
+from sparecap.solve.paths.kernels.state import ALL_RANKS, EXACT, SMOOTH, Mode, copied, new_frontier, new_scratch
 from sparecap.solve.paths.search import search
 from sparecap.solve.paths.solution import loads_of, valued
 
@@ -201,3 +201,15 @@ def test_a_stopped_milp_is_not_called_optimal(milp_solver):
 def test_an_unknown_milp_solver_is_named():
     with pytest.raises(sparecap.InputError, match="Did you mean 'GUROBI'"):
         sparecap.make_plan("liu-net0", milp_solver="GUROBBI")
+
+
+@pytest.mark.parametrize("chosen", [{}, {"scheme": "restoration", "stub_release": True, "working": "joint"}], ids=str)
+def test_incremental_peaks_equal_the_highest_loads(chosen):
+    formulation = stated("topohub:sndlib/polska", failures="dual", **chosen)
+    problem, choice = formulation.problem, copied(formulation.start)
+    loads, scratch = loads_of(problem, choice), new_scratch(problem)
+    before = loads.peak.copy()
+    for flow in np.arange(len(choice.option))[:, None]:
+        sweep(problem, choice, loads, scratch, Mode(EXACT), flow, ALL_RANKS)
+        assert np.array_equal(loads.peak, loads.load.max(axis=0))
+    assert (loads.peak < before).any()
