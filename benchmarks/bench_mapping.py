@@ -12,7 +12,7 @@ from harness import Row, describe, timed, timed_plan
 from sparecap.audit.findings import Audit
 from sparecap.audit.layers.mapping import checked_mapping
 from sparecap.audit.verdict import audit_plan
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.network.load import load_network
 from sparecap.network.model import Network, empty
 from sparecap.plans import Plan

@@ -1,4 +1,5 @@
-from sparecap.files import WORKFLOW_ROOT, file_digest
+from sparecap.files import file_digest
+from sparecap.locations import WORKFLOW_ROOT
 
 PUBLISHED = {path: file_digest(path) for path in sorted(WORKFLOW_ROOT.glob("published/*.csv"))}
 

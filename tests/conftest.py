@@ -1,3 +1,5 @@
+import gc
+
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -11,3 +13,8 @@ SLOWEST = ("test_cluster.py", "test_workflow.py", "test_optimality.py", "test_in
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that none is left to run alone at the end."""
     items.sort(key=lambda item: item.path.name not in SLOWEST)
+
+
+def pytest_collection_finish():
+    """The garbage collector need not look through the libraries again."""
+    gc.freeze()

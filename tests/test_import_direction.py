@@ -15,6 +15,7 @@ LAYERS = [
         "files",
         "interrupts",
         "jit",
+        "locations",
         "outputs",
         "progress",
         "settings",

@@ -15,10 +15,6 @@ import pyarrow.parquet as pq
 
 from sparecap.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parent
-WORKFLOW_ROOT = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parents[1]
-"""The folder with the Snakefile and the bundled data: inside the package in a wheel, else the checkout."""
-
 
 @contextmanager
 def atomic(path: str | Path) -> Iterator[Path]:

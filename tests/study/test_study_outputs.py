@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from sparecap import InputError
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.stages.records import ATTACHMENTS, seal
 from sparecap.study.launch import with_profile_paths
 from sparecap.study.results import check_outputs

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the study, and say how to run it."""
-    from sparecap.study.launch import start_study
+    from sparecap.study.example import start_study
 
     start_study(arguments.folder)
     print(f"Edit {arguments.folder / 'config.yaml'}, then: cd {shlex.quote(str(arguments.folder))} && sparecap run")

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sparecap.errors import InputError, suggestion
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.network.options import ReadOptions
 
 TOPOHUB = "topohub:"

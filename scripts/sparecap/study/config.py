@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import ConfigDict, Field, StrictBool, create_model, field_validator, model_validator
 
 from sparecap.errors import InputError, suggestion
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.network.options import ReadOptions
 from sparecap.network.sources import TOPOHUB, input_files, locate
 from sparecap.network.text import read_yaml

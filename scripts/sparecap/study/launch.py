@@ -1,18 +1,20 @@
-"""Start a study folder, and run the packaged workflow in it."""
+"""Run the packaged workflow. This process is replaced at once, so it imports no library."""
 
 import os
 import sys
 from pathlib import Path
 from typing import NoReturn
 
-from sparecap.files import WORKFLOW_ROOT, atomic
-from sparecap.outputs.folder import FolderOutput
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.stages.job import QUIET_RUN
 
 SNAKEFILE = str(WORKFLOW_ROOT / "Snakefile")
 """The workflow, for Snakemake's ``--snakefile`` or a ``module``."""
-_EXAMPLE = WORKFLOW_ROOT / "config" / "example"
 _PROFILES = WORKFLOW_ROOT / "profiles"
+_SNAKEMAKE = (  # As `-m snakemake`, with the quicker start.
+    "import runpy, sparecap.startup; sparecap.startup.start_quickly(); "
+    "runpy.run_module('snakemake', run_name='__main__', alter_sys=True)"
+)
 _PROFILE_FLAG = "--workflow-profile"
 _FULL_OUTPUT = "--full-output"
 _HELP = f"""usage: sparecap run [{_FULL_OUTPUT}] [STUDY ...] [Snakemake's options]
@@ -28,21 +30,11 @@ examples:
 
 All other arguments go to Snakemake:
 """
-_STUDY = FolderOutput("study", "config.yaml")
-
-
-def start_study(folder: Path) -> None:
-    """Put a commented config and an example network in ``folder``. Nothing there is overwritten."""
-    with _STUDY.writing(folder) as draft:
-        for source in filter(Path.is_file, _EXAMPLE.rglob("*")):
-            with atomic(draft / source.relative_to(_EXAMPLE)) as scratch:
-                scratch.write_bytes(source.read_bytes())
-    _STUDY.list_file(folder).unlink()  # From here on the files are the user's.
 
 
 def run_workflow(arguments: list[str]) -> NoReturn:
     """Become Snakemake, so that signals and the exit code are its own."""
-    snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", SNAKEFILE]
+    snakemake = [sys.executable, "-P", "-c", _SNAKEMAKE, "--snakefile", SNAKEFILE]
     if {"-h", "--help"} & set(arguments):
         print(_HELP, flush=True)
     environment = os.environ | {QUIET_RUN: "1"}

@@ -14,7 +14,7 @@ from sparecap.audit.failures import scenarios_of
 from sparecap.audit.findings import Audit
 from sparecap.audit.paths.replay import LOST, replay
 from sparecap.audit.paths.routing import checked_routing
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 
 KINDS = {
     "shared": {},

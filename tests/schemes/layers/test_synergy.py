@@ -12,8 +12,8 @@ from sparecap.api import make_plan
 from sparecap.audit.layers.contention import Contest, Mover
 from sparecap.audit.verdict import audit_plan
 from sparecap.errors import InputError
-from sparecap.files import WORKFLOW_ROOT
 from sparecap.graph.facts import cuts_of
+from sparecap.locations import WORKFLOW_ROOT
 from sparecap.network.load import load_network
 from sparecap.plans import COUNTS, read_plan, write_plan
 from sparecap.schemes.layers.mapping import map_layers

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sparecap.files import WORKFLOW_ROOT
+from sparecap.locations import WORKFLOW_ROOT
 
 FOLDER = WORKFLOW_ROOT / "published"
 CELL = ["network", "case", "quantity"]
