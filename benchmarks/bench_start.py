@@ -13,6 +13,7 @@ import yaml
 
 from harness import THREADS, Row, timed
 from released import HERE, released_checkout
+from turns import seconds_in_turns
 
 _QUICK = ("--solver", "search", "--effort", "0.05")
 _RELEASED_STUDIES = ("two-layer", "partial-disjoint", "restoration", "synergy", "p-cycles", "real-networks")
@@ -22,11 +23,15 @@ _PLAN_KEY = [
 ]
 
 
+def _environment(checkout: Path) -> dict[str, str]:
+    environment = os.environ | {"PYTHONPATH": str(checkout / "scripts")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    return environment
+
+
 def _seconds(checkout: Path, folder: str | Path, *arguments: str, **variables: str) -> float:
     """The wall time of Python with these ``arguments``, in ``folder``, with the code of ``checkout``."""
-    environment = os.environ | {"PYTHONPATH": str(checkout / "scripts")} | variables
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    command = [sys.executable, *arguments]
+    command, environment = [sys.executable, *arguments], _environment(checkout) | variables
     return timed(subprocess.run, command, cwd=folder, env=environment, check=True, capture_output=True)[1]
 
 
@@ -65,21 +70,28 @@ def case_three_nodes() -> Iterator[Row]:
     yield Row("Three nodes, the whole process", f"1.7 times `{imports[1]}`", measured, new <= 1.7 * bare)
 
 
-def _studies(checkout: Path) -> tuple[float, pd.Series]:
-    """The time of the studies with the grids that they were released with, and each plan's spare cost."""
+def _start_studies(checkout: Path, folder: str) -> subprocess.Popen[bytes]:
+    """Run the studies with the grids that they were released with."""
     bundled = released_checkout() / "config" / "studies"
     studies = {name: yaml.safe_load((bundled / f"{name}.yaml").read_text()) for name in _RELEASED_STUDIES}
-    with TemporaryDirectory() as folder:
-        Path(folder, "config.yaml").write_text(yaml.safe_dump({"run": list(studies), "studies": studies}))
-        seconds = _seconds(checkout, folder, "-m", "sparecap.cli", "run", "--cores", str(THREADS))
-        plans = pd.read_parquet(Path(folder, "results", "plans.parquet"))
+    Path(folder, "config.yaml").write_text(yaml.safe_dump({"run": list(studies), "studies": studies}))
+    command = [sys.executable, "-m", "sparecap.cli", "run", "--cores", str(THREADS)]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(command, cwd=folder, env=_environment(checkout), start_new_session=True, **quiet)
+
+
+def _spare_costs(folder: str) -> pd.Series:
+    plans = pd.read_parquet(Path(folder, "results", "plans.parquet"))
     settings = plans[_PLAN_KEY].astype(object).fillna("")
     keys = [" ".join(str(value).removesuffix(".0") for value in row) for row in settings.to_numpy()]
-    return seconds, plans["spare_cost"].fillna(plans["spare"]).groupby(keys).min()
+    return plans["spare_cost"].fillna(plans["spare"]).groupby(keys).min()
 
 
 def case_released_studies() -> Iterator[Row]:
-    (old_seconds, old), (new_seconds, new) = _studies(released_checkout()), _studies(HERE)
+    with TemporaryDirectory() as before, TemporaryDirectory() as after:
+        runs = _start_studies(released_checkout(), before), _start_studies(HERE, after)
+        old_seconds, new_seconds = seconds_in_turns(runs, turns=(5, 3))
+        old, new = _spare_costs(before), _spare_costs(after)
     yield _ratio_row("The six released studies of `./run`", 0.6, new_seconds, old_seconds)
     new = new.reindex(old.index)
     worse, missing = (new > 1.005 * old).sum(), new.isna().sum()
