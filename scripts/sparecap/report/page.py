@@ -67,11 +67,9 @@ def write_report(
     title = next(iter(titles.values())) if len(titles) == 1 else "Sparecap report"
     warned = networks[["network", "warnings"]].explode("warnings").dropna().to_numpy() if len(networks) else ()
     with figure_style():
-        arranged = (
-            _arranged(described(plans), networks, sections, titles, charts or {}, threads) if len(plans) else None
-        )
-        warnings = [f"{name}: {text}" for name, text in warned]
-        write_page(title, arranged or list(sections), page, tables, figures, warnings=warnings)
+        if len(plans):
+            sections = _arranged(described(plans), networks, sections, titles, charts or {}, threads)
+        write_page(title, list(sections), page, tables, figures, warnings=[f"{name}: {text}" for name, text in warned])
 
 
 def _arranged(

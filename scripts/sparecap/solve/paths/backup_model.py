@@ -210,7 +210,8 @@ class SeveralBackups(FlowModel):
         model, dedicated, links = self.model, self.problem.rules.dedicated, self.routes[0].use
         held = {link: self._at_least(f"held{link}", [r.use[link] for r in self.routes[:dedicated]]) for link in links}
         self.dedicated = [held]
-        if len(self.routes) <= min(dedicated, 2):  # A route for each scenario tightens the LP, which only more repay.
+        # Where all backups are held, a route for each scenario only tightens the LP. For two, that does not pay.
+        if len(self.routes) <= min(dedicated, 2):
             return
         for scenario, serves in self.serves.items():
             carried = self._route(f"in{scenario}", [scenario], self._start_in(scenario), pulp.lpSum(serves), True).use
