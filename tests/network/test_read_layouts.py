@@ -35,6 +35,8 @@ def warned(network, words):
         "from,to,km,miles\n1,2,40,24.9\n2,3,55,34.2\n1,3,70,43.5\n",
         "from_id,to_id,from_name,to_name,Length (approx.)\n1,2,P,Q,40\n2,3,Q,R,55\n1,3,P,R,70\n",
         "# id\tportA\tportB\tnodeA\tnodeB\tlength\n1\t7\t12\t1\t2\t40\n2\t9\t15\t2\t3\t55\n3\t8\t16\t1\t3\t70\n",
+        "id,from,to,km\na,1,2,40\nb,2,3,55\nc,1,3,70\nTotal,4,8,165\n",
+        "id,from,to,km\na,1,2,40\nb,2,3,55\nTotal,1,3,70\n",
         "[[0, 40, 70], [40, 0, 55], [70, 55.0, 0]]",
         "3\n0 40 70\n40 0 55\n70 55 0\n",
         "0\n40 0\n70 55 0\n",

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from sparecap.errors import InputError
 from sparecap.network.draft import Draft, shown
-from sparecap.network.readers.sheets.numerals import is_blank, is_number
+from sparecap.network.readers.sheets.numerals import is_blank, is_number, is_whole
 from sparecap.network.readers.sheets.sheet import Row, Sheet
 from sparecap.network.readers.tables.ends import (
     alike,
@@ -191,12 +191,19 @@ def note_title(sheet: Sheet, rows: int, draft: Draft) -> None:
             draft.warn(f"A title of {sheet.title!r} says {stated[0]!r}. Units count only in headings and in cells.")
 
 
+def _sums_the_ends(rows: list[Row], columns: dict[str, int]) -> bool:
+    """Whether the last row adds up the nodes' numbers, as a spreadsheet's totals do with any numbers."""
+    ends = [[row.cells[columns[end]] for row in rows] for end in ("source", "target") if end in columns]
+    return bool(ends) and all(all(map(is_whole, end)) and sum(map(int, end[:-1])) == int(end[-1]) for end in ends)
+
+
 def data_rows(sheet: Sheet, rows: list[Row], header: list[str], columns: dict[str, int], draft: Draft) -> list[Row]:
     """``rows`` without totals, and without repeats of the ``header``."""
 
     def is_total(row: Row) -> bool:
         lacks_end = "source" in columns and not (row.cells[columns["source"]] and row.cells[columns["target"]])
-        return lacks_end and bool(TOTAL.fullmatch(next(filter(None, row.cells), "")))
+        is_marked = (lacks_end or row is rows[-1]) and bool(TOTAL.fullmatch(next(filter(None, row.cells), "")))
+        return is_marked and (lacks_end or _sums_the_ends(rows, columns))
 
     def is_second_tier(row: Row) -> bool:
         """Whether the headings of the ends are merged cells that reach down into this row."""
