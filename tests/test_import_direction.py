@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from sparecap.study.software import PACKAGE, imports_of, reachable, source_of
+from sparecap.locations import PACKAGE
+from sparecap.study.software import imports_of, reachable, source_of
 
 LAYERS = [
     {

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from sparecap.files import file_digest
+from sparecap.locations import PACKAGE
 from sparecap.stages.records import digest
 
-PACKAGE = Path(__file__).resolve().parents[1]
 _DISTRIBUTIONS = {"yaml": "pyyaml"}
 _IMPORT = re.compile(r"(?m)^ *((?:from [\w.]+ )?import (?:\([^)]*\)|[\w.]+(?: as \w+)?(?:, [\w.]+(?: as \w+)?)*))")
 
@@ -59,7 +59,7 @@ def source_of(module: str) -> Path | None:
 
 
 def _imported(source: str) -> Iterator[str]:
-    """Only the imports are parsed, which is ten times quicker. Ruff makes each absolute, and starts a line with it."""
+    """Only the imports are parsed, which is far quicker. Ruff makes each absolute, and starts a line with it."""
     for statement in _IMPORT.findall(source):
         for node in ast.parse(statement).body:
             if isinstance(node, ast.Import):

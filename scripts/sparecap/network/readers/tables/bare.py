@@ -52,12 +52,16 @@ def bare_pair_table(sheet: Sheet, id_field: str, value_field: str, draft: Draft)
     table = bare_table(sheet, fields, draft)
     if has_unit:
         table.headings[len(fields)] = "unit"
-    if sheet.table in ("demands", "top_demands"):
+    if _is_traffic(sheet):
         if width > max(len(roles), start + 3):
             raise table.unclear("the columns are unclear. A matrix needs its nodes' names", _example(roles, width))
     else:
         _check_links(table, roles, draft)
     return table
+
+
+def _is_traffic(sheet: Sheet) -> bool:
+    return sheet.table in ("demands", "top_demands")
 
 
 def _example(roles: list[str], width: int) -> str:
@@ -82,7 +86,7 @@ def may_be_header(rows: list[Row], ends: Sequence[int]) -> bool:
 
 def _check_first_row(sheet: Sheet, rows: list[Row], roles: list[str]) -> None:
     first, start = rows[0].cells, roles.index("source")
-    strange = sheet.table not in ("demands", "top_demands") and may_be_header(rows, (start, start + 1))
+    strange = not _is_traffic(sheet) and may_be_header(rows, (start, start + 1))
     if strange or text_above_numbers(first, rows[1:], range(start + 2, len(first))) or not first[start]:
         raise unclear(
             sheet,
@@ -118,12 +122,11 @@ def _starts_with_id(sheet: Sheet, rows: list[Row]) -> bool:
 def _unclear_ends(sheet: Sheet, rows: list[Row], source: int) -> InputError:
     """The refusal of ``rows`` whose ends may be the column ``source`` and the next."""
     first, last = [row.cells[0] for row in rows], rows[-1].cells
-    is_traffic = sheet.table in ("demands", "top_demands")
-    is_time = is_traffic and all(MOMENT.fullmatch(cell) or is_whole(cell) for cell in first[1:])
+    is_time = _is_traffic(sheet) and all(MOMENT.fullmatch(cell) or is_whole(cell) for cell in first[1:])
     roles = ["id" if len(set(first)) == len(first) else "time" if is_time else "skip"]
     roles += ["skip"] * (source - 1) + ["source", "target"]
     if len(last) > len(roles) and _is_amount(last[len(roles)]):
-        roles.append("volume" if is_traffic else "length")
+        roles.append("volume" if _is_traffic(sheet) else "length")
     advice = set_columns(sheet, _example(roles, len(last)))
     return unclear(sheet, rows, [], "it is unclear which columns are source and target", advice)
 

@@ -202,8 +202,8 @@ def data_rows(sheet: Sheet, rows: list[Row], header: list[str], columns: dict[st
 
     def is_total(row: Row) -> bool:
         lacks_end = "source" in columns and not (row.cells[columns["source"]] and row.cells[columns["target"]])
-        is_marked = (lacks_end or row is rows[-1]) and bool(TOTAL.fullmatch(next(filter(None, row.cells), "")))
-        return is_marked and (lacks_end or _sums_the_ends(rows, columns))
+        is_no_pair = lacks_end or (row is rows[-1] and _sums_the_ends(rows, columns))
+        return is_no_pair and bool(TOTAL.fullmatch(next(filter(None, row.cells), "")))
 
     def is_second_tier(row: Row) -> bool:
         """Whether the headings of the ends are merged cells that reach down into this row."""
