@@ -49,8 +49,29 @@ def test_a_triangle_in_many_layouts(tmp_path, text):
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("A B 10 40\nB C 20 40\nD E 5 40\n", [("A", "B", 10), ("B", "C", 20), ("D", "E", 5)]),
+        ("A B 2\nA C 7\nD E 1\n", [("A", "B", 2), ("A", "C", 7), ("D", "E", 1)]),
+        ("1,3,8\n2,4,7\n2,5,9\n", [("1", "3", 8), ("2", "4", 7), ("2", "5", 9)]),
+    ],
+)
+def test_a_list_in_pieces_is_read_with_a_warning_if_it_has_no_other_reading(tmp_path, text, expected):
+    network = load(tmp_path, text)
+    assert lengths(network) == expected
+    assert warned(network, "several columns of numbers") or warned(network, "Check the ends")
+
+
+def test_the_last_rows_of_a_list_with_many_numbers_are_no_matrix(tmp_path):
+    text = "node1,node2,length,capacity,cost\nA,B,40,100,3\nB,C,55,100,4\nC,D,70,40,5\n"
+    assert lengths(load(tmp_path, text)) == [("A", "B", 40), ("B", "C", 55), ("C", "D", 70)]
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("N1,R1,330\nN2,R1,250\nN3,R2,130\n", "do not look like links"),
+        ("r1,xe0,r2,xe4\nr1,xe1,r3,xe5\nr2,xe2,r3,xe6\n", "a node and all its neighbours"),
         ("4 5\n1 2 40\n2 3 55\n3 4 70\n4 1 9\n", "the count line says 4 and 5, but 4 nodes and 4 rows"),
         ("24 48\n" + NUMBERED, "the count line says 24 and 48"),
         ("4 9\n" + NUMBERED, "the count line says 4 and 9"),

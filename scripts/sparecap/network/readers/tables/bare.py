@@ -1,6 +1,6 @@
 """Tables without a header. Their columns are taken in the usual order, but only if nothing speaks against it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from sparecap.errors import InputError
 from sparecap.network.draft import Draft, shown
@@ -131,13 +131,27 @@ def _unclear_ends(sheet: Sheet, rows: list[Row], source: int) -> InputError:
     return unclear(sheet, rows, [], "it is unclear which columns are source and target", advice)
 
 
+def _later_neighbours(rows: list[Row], source: int) -> Iterator[tuple[int, list[str], list[str]]]:
+    """The position and the cells of each column after ``source``, with the cells of the column that follows it."""
+    for position in range(source + 1, len(rows[0].cells) - 1):
+        yield position, [row.cells[position] for row in rows], [row.cells[position + 1] for row in rows]
+
+
+def _has_later_network(rows: list[Row], source: int) -> bool:
+    """Whether two later columns make a network, of nodes that are numbered through or stand in both."""
+    return any(
+        (are_consecutive({*sources, *targets}) or not set(sources).isdisjoint(targets))
+        and _is_network(list(zip(sources, targets, strict=True)))
+        for _, sources, targets in _later_neighbours(rows, source)
+    )
+
+
 def _closer_knit_ends(rows: list[Row], source: int) -> int | None:
     """The first of two later columns that make a mesh of fewer nodes, if ``source`` and the next column make none."""
     nodes = {cell for row in rows for cell in row.cells[source : source + 2]}
     if len(nodes) < len(rows):
         return None
-    for position in range(source + 1, len(rows[0].cells) - 1):
-        sources, targets = ([row.cells[end] for row in rows] for end in (position, position + 1))
+    for position, sources, targets in _later_neighbours(rows, source):
         names, pairs = {*sources, *targets}, list(zip(sources, targets, strict=True))
         are_names = "" not in names and (are_consecutive(names) or not any(map(_is_amount, names)))
         is_meshed = 2 < len(names) <= len(set(map(frozenset, pairs))) and not set(sources).isdisjoint(targets)
@@ -176,14 +190,26 @@ def _check_links(table: Table, roles: list[str], draft: Draft) -> None:
         raise _unclear_ends(table.sheet, table.rows, source)
     pairs = list(zip(table.field("source"), table.field("target"), strict=True))
     if sign := sign_of_misreading(pairs):
-        raise table.unclear(f"these do not look like links: {sign}", example)
+        if not _may_be_separate_stars(table):
+            raise table.unclear(f"these do not look like links: {sign}", example)
+        draft.warn(f"Check the ends of the links in {table.sheet.title!r}: {sign}.")
     if "length" in roles and any(map(table.mostly_numbers, range(len(roles), width))):
-        if len(pairs) > 2 and len({end for pair in pairs for end in pair}) > len(pairs) + 1:
+        falls_apart = len(pairs) > 2 and len({end for pair in pairs for end in pair}) > len(pairs) + 1
+        if falls_apart and _has_later_network(table.rows, table.columns["source"]):
             raise table.unclear("there is no header, and with these ends the network falls apart", example)
         draft.warn(
             f"{table.sheet.title!r} has several columns of numbers and no header. The first was taken as the length in "
             f"km. {set_columns(table.sheet, example)}"
         )
+
+
+def _may_be_separate_stars(table: Table) -> bool:
+    """Whether the rows join hubs to other nodes, and can be neither a list of nodes nor one of ports."""
+    hubs, others = set(table.field("source")), set(table.field("target"))
+    are_words = all(name[0].isalpha() and name.isalnum() for name in hubs | others)
+    only_numbers_follow = all(map(table.mostly_numbers, range(table.columns["target"] + 1, len(table.headings))))
+    are_names = hubs.isdisjoint(others) and (are_words or are_consecutive(hubs | others))
+    return are_names and len(hubs) < len(table.rows) and only_numbers_follow
 
 
 def _may_list_neighbours(table: Table) -> bool:

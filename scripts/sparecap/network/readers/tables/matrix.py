@@ -35,6 +35,8 @@ def _is_matrix(rows: list[Row]) -> bool:
     shared = len({name.casefold() for name in sources} & {name.casefold() for name in targets})
     if not corner:
         return numeric and all(targets) and len(set(sources)) > len(sources) / 2
+    if shared < 2 and len(set(map(is_number, filter(None, targets)))) > 1:
+        return False  # As the last two rows of a list: `A B 40 7` above `B C 55 9`.
     return numeric and not is_number(corner) and corner not in sources and 2 * shared > len(sources)
 
 
