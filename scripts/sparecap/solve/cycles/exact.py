@@ -8,6 +8,7 @@ fails, the covering model is told that it needs some further copy, and is solved
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, count, islice, product
 
 import numpy as np
@@ -58,8 +59,9 @@ class DualCover:
             if bound >= ceiling * (1 - 1e-10):
                 break
             model, variables = integer_model(self.cover.only(useful))
-            for number, dead_end in enumerate(dead_ends):
-                _demand_more(model, variables, dead_end[useful], number)
+            if dead_ends:
+                _demand_more(model, variables, [dead_end[useful] for dead_end in dead_ends])
+                model += model.objective >= bound * (1 - SLACK)  # Spares the solver proving it all over again.
             outcome = run_milp(model, budget, nodes, **_COVERING)
             bound = (
                 math.inf
@@ -134,14 +136,18 @@ def _carried(segments: np.ndarray, arcs: tuple[int, ...], cut: int) -> np.ndarra
     return np.logical_or.reduce(intact).astype(np.int8) + two
 
 
-def _demand_more(model: pulp.LpProblem, variables: list[pulp.LpVariable], dead_end: np.ndarray, name: int) -> None:
-    """Require more copies of at least one cycle than ``dead_end`` has."""
-    more = weighted(variables, dead_end == 0)
-    for cycle in np.flatnonzero(dead_end):
-        grows = model.add_variable(f"grows_{name}_{cycle}", cat="Binary")
-        model += variables[cycle] >= int(dead_end[cycle] + 1) * grows
-        more += grows
-    model += more >= 1
+def _demand_more(model: pulp.LpProblem, variables: list[pulp.LpVariable], dead_ends: list[np.ndarray]) -> None:
+    """For each of ``dead_ends``, require more copies of at least one cycle than it has."""
+
+    @cache
+    def exceeds(cycle: int, copies: int) -> pulp.LpVariable:
+        switch = model.add_variable(f"exceeds_{cycle}_{copies}", cat="Binary")
+        model.addConstraint(variables[cycle] >= (copies + 1) * switch)
+        return switch
+
+    for dead_end in dead_ends:
+        grown = pulp.lpSum(exceeds(cycle, copies) for cycle, copies in enumerate(dead_end.tolist()) if copies)
+        model += weighted(variables, dead_end == 0) + grown >= 1
 
 
 def _assignment_model(
