@@ -10,6 +10,7 @@ rule check_capacity:
         "results/logs/check_capacity/{study}/{network}/{question}.log",
     benchmark:
         "results/benchmarks/check_capacity/{study}/{network}/{question}.tsv"
+    priority: LONG_JOB
     threads: CONFIG.threads
     resources:
         **resources_for(lambda wildcards: PLANS_OF_A_QUESTION * [check_of(wildcards).task]),

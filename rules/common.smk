@@ -24,6 +24,8 @@ AUDIT = STUDY + "/audits/{network}/batch-{batch}"
 ROUND = STUDY + "/simulations/{simulation}/{network}/round-{round}"
 IS_MAIN = workflow.modifier.is_main_snakefile()
 TABLES = ("plans", "networks", "timings", "simulations", "simulation_timings")
+# Rules' priorities. Long jobs start early, and short ones fill the end, so that no core waits for a last long job.
+BEFORE_LONG_JOBS, LONG_JOB = 2, 1
 
 
 wildcard_constraints:

@@ -8,6 +8,7 @@ rule map:
         "results/logs/map/{network}/{mapping}.log",
     benchmark:
         "results/benchmarks/map/{network}/{mapping}.tsv"
+    priority: BEFORE_LONG_JOBS
     threads: 1
     resources:
         **resources_for(lambda wildcards: [JOBS.mappings[wildcards.mapping]]),

@@ -6,6 +6,7 @@ rule parse:
         "results/logs/parse/{network}.log",
     benchmark:
         "results/benchmarks/parse/{network}.tsv"
+    priority: BEFORE_LONG_JOBS
     threads: 1
     resources:
         **resources_for(),

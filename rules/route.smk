@@ -9,6 +9,7 @@ rule route:
         "results/logs/route/{study}/{network}.log",
     benchmark:
         "results/benchmarks/route/{study}/{network}.tsv"
+    priority: BEFORE_LONG_JOBS
     threads: 1
     resources:
         **resources_for(lambda wildcards: routes_of(wildcards).values()),

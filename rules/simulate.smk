@@ -8,6 +8,7 @@ rule simulate:
         "results/logs/simulate/{study}/{simulation}/{network}/round-{round}.log",
     benchmark:
         "results/benchmarks/simulate/{study}/{simulation}/{network}/round-{round}.tsv"
+    priority: LONG_JOB
     threads: 1
     resources:
         **resources_for(),

@@ -12,6 +12,7 @@ rule solve:
         "results/logs/solve/{study}/{network}/batch-{batch}.log",
     benchmark:
         "results/benchmarks/solve/{study}/{network}/batch-{batch}.tsv"
+    priority: LONG_JOB
     threads: CONFIG.threads
     resources:
         **resources_for(lambda wildcards: batch_of(wildcards).values()),

@@ -11,6 +11,7 @@ rule suggest_links:
         "results/logs/suggest_links/{study}/{network}/{question}.log",
     benchmark:
         "results/benchmarks/suggest_links/{study}/{network}/{question}.tsv"
+    priority: LONG_JOB
     threads: CONFIG.threads
     resources:
         **resources_for(lambda wildcards: PLANS_OF_A_QUESTION * [suggestion_of(wildcards).task]),

@@ -11,6 +11,7 @@ rule try_candidate:
         "results/logs/try_candidate/{study}/{network}/{question}/{candidate}.log",
     benchmark:
         "results/benchmarks/try_candidate/{study}/{network}/{question}/{candidate}.tsv"
+    priority: LONG_JOB
     threads: CONFIG.threads
     resources:
         **resources_for(lambda wildcards: [trial_of(wildcards).task]),
