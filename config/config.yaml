@@ -13,3 +13,4 @@ rounds: 3
 
 threads: 1
 batch_size: 16
+fork_jobs: true

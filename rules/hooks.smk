@@ -3,6 +3,8 @@
 import time
 
 from sparecap.stages.job import COMPILING_TOLD
+from sparecap.study.forking.control import FEWEST_JOBS, ForkServer
+from sparecap.study.forking.usage import correct_benchmark
 from sparecap.study.results import check_outputs
 from sparecap.study.supervision import (
     drop_broken_batches,
@@ -15,6 +17,7 @@ from sparecap.study.supervision import (
 from sparecap.study.terminal import Terminal
 
 STARTED = time.time()
+FORK_SERVER = ForkServer()
 
 if workflow.is_main_process and workflow.modifier.is_main_snakefile():
     CTRL_C = relay_interrupts()
@@ -30,6 +33,19 @@ def logs_of(jobs):
     return sorted(path for job in jobs for path in job.log)
 
 
+def gains_from_forks():
+    """Not so jobs that run on other machines, or in a container or an environment of their own."""
+    plain = workflow.local_exec and not workflow.touch and not workflow.deployment_settings.deployment_method
+    return CONFIG.fork_jobs and plain and len(list(workflow.dag.needrun_jobs())) >= FEWEST_JOBS
+
+
+def stop_forking():
+    FORK_SERVER.stop()
+    for job in workflow.dag.finished_jobs:
+        if job.benchmark:
+            correct_benchmark(job.benchmark, job.log[0])
+
+
 onstart:
     with plain_errors():
         hold_folder()
@@ -39,15 +55,19 @@ onstart:
     for job in workflow.dag.needrun_jobs():
         if job.rule.name == "solve" and workflow.dag.reason(job).forced:
             outdate_plans(job.output[0], batch_of(job.wildcards))
+    if gains_from_forks():
+        FORK_SERVER.start()
 
 
 onsuccess:
+    stop_forking()
     TERMINAL.say(*notes_in(logs_of(workflow.dag.finished_jobs)))
     TERMINAL.end("Finished", log)
     TERMINAL.say(*TERMINAL.reports())
 
 
 onerror:
+    stop_forking()
     unfinished = logs_of(workflow.dag.needrun_jobs())
     TERMINAL.say(*notes_in(logs_of(workflow.dag.finished_jobs) + unfinished, STARTED))
     TERMINAL.end("Interrupted" if CTRL_C.is_set() else "Failed", log)

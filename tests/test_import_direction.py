@@ -73,7 +73,9 @@ def test_only_solve_imports_the_milp_libraries():
 
 
 def test_no_import_is_hidden_from_the_rerun_check():
-    assert [module for module in MODULES if "importlib.import_module" in imports_of(module)] == []
+    # The fork server loads what that check has found, and no stage imports the server.
+    by_name = [module for module in MODULES if "importlib.import_module" in imports_of(module)]
+    assert by_name == ["sparecap.study.forking.server"]
     assert [module for module in MODULES if "import sparecap\n" in source_of(module).read_text()] == []
 
 

@@ -9,6 +9,7 @@ import shutil
 import signal
 import sys
 import time
+from contextlib import suppress
 from importlib.metadata import version
 
 import pandas as pd
@@ -57,6 +58,13 @@ def test_plans_are_those_of_the_api_and_can_be_traced(built):
     assert list(built.table("timings")["plan"]) == list(table["plan"])
     assert (built.table("timings")["seconds"] > 0).all()
     assert built.table("networks")[["nodes", "links", "cut_pairs"]].to_numpy().tolist() == [[4, 5, 2]]
+
+
+def test_jobs_are_forked_and_their_benchmarks_measure_the_fork(built):
+    log = built.one("results/logs/solve/*/*/*.log").read_text()
+    [used] = pd.read_csv(built.one("results/benchmarks/solve/*/*/*.tsv"), sep="\t").itertuples()
+    assert ("The forked job used" in log) == (sys.platform == "linux")
+    assert sys.platform != "linux" or (used.max_rss > 50 and f"cpu_time={used.cpu_time:.2f}" in log)
 
 
 def test_moving_touching_and_reordering_rerun_nothing(folder):
@@ -126,7 +134,8 @@ def test_an_edited_module_reruns_the_stages_that_import_it(folder, tmp_path):
 def test_forcing_solves_again_with_the_same_result(folder, built):
     before = folder.solved_at()
     (mine := folder.one("results/**/shared-*/summary.json").with_name("mine.txt")).write_text("mine")
-    folder.run(PLANS, "--forcerun", "solve", "--set-threads", "solve=2")
+    folder.run(PLANS, "--forcerun", "solve", "--set-threads", "solve=2", "--config", "fork_jobs=false")
+    assert "forked" not in folder.one("results/logs/solve/*/*/*.log").read_text()
     assert mine.read_text() == "mine"
     assert not folder.solved_at().items() & before.items()
     pd.testing.assert_frame_equal(folder.table(), built.table())
@@ -177,7 +186,7 @@ def test_ctrl_c_ends_a_run_and_its_jobs(folder):
         try:
             log = wait_for(lambda: next(folder.path.glob("results/logs/solve/hard/*/*.log"), None))
             wait_for(lambda: "solving" in log.read_text())
-            jobs = psutil.Process(run.pid).children()
+            jobs = psutil.Process(run.pid).children(recursive=True)
             run.send_signal(signal.SIGINT)
             output = run.communicate(timeout=20)[0]
         finally:
@@ -248,15 +257,17 @@ def test_a_live_run_is_respected_and_a_killed_one_is_finished(project, built, tm
         try:
             log = wait_for(lambda: next(folder.path.glob("results/logs/solve/*/*/*.log"), None))
             wait_for(lambda: "solving" in log.read_text())
-            processes = [psutil.Process(first.pid), *psutil.Process(first.pid).children()]
+            processes = [psutil.Process(first.pid), *psutil.Process(first.pid).children(recursive=True)]
             for process in processes:
-                process.suspend()
+                with suppress(psutil.NoSuchProcess):
+                    process.suspend()
             try:
                 assert "another run is at work" in folder.run(code=2)
             finally:
                 first.kill()
                 for job in processes[1:]:
-                    job.resume()
+                    with suppress(psutil.NoSuchProcess):
+                        job.resume()
         finally:
             first.kill()
     folder.run()

@@ -233,6 +233,7 @@ class Layer(Strict):
     rounds: int = Field(1, ge=1, le=10_000)
     threads: int = Field(1, ge=1)
     batch_size: int = Field(1, ge=1, le=100)
+    fork_jobs: bool = True
 
     @field_validator("settings", mode="before")
     @classmethod
@@ -278,6 +279,7 @@ class Config:
         self.rounds: int = chosen["rounds"]
         self.threads: int = chosen["threads"]
         self.batch_size: int = chosen["batch_size"]
+        self.fork_jobs: bool = chosen["fork_jobs"]
 
     def series(self, name: str) -> list[Series]:
         """What the grids of the named study ask for."""
