@@ -63,6 +63,13 @@ def any_text(rows, draw):
     return text(rows, draw.choice(",;\t "))
 
 
+def in_columns(rows, draw):
+    """Text whose cells are padded with blanks, on the left or on the right."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    pad, gap = draw.choice([str.ljust, str.rjust]), " " * draw.randint(1, 3)
+    return text([[pad(str(cell), width) for cell, width in zip(row, widths, strict=True)] for row in rows], gap)
+
+
 def listed(table):
     return [(*pair, value) for pair, value in table.items()]
 
@@ -115,6 +122,17 @@ def edge_list_with_ports(sample, draw):
     links = [[i, *draw.sample(range(1, 60), 2), *link] for i, link in enumerate(listed(sample.links), 1)]
     header = [["# LinkID", "PortA", "PortB", "NodeA", "NodeB", "Length"]] * (draw.random() < 0.75)
     return Saved({"links.txt": text(header + links, draw.choice("\t,"))}, sample)
+
+
+@layout
+def list_with_empty_cells(sample, draw):
+    sample = any_names(sample, draw)
+    sample = replace(sample, links={pair: draw.choice([km, km, km, None]) for pair, km in sample.links.items()})
+    rows = [(*draw.choice([("from", "to"), ("u", "v"), ("node1", "node2")]), "length", "capacity")]
+    rows += [(a, b, km or "", draw.choice([10, 100, 400])) for a, b, km in listed(sample.links)]
+    indexed = [(i - 1 if i else "", *row) for i, row in enumerate(rows)]
+    padded = in_columns(rows, draw), in_columns(indexed, draw)
+    return Saved({"net.txt": draw.choice([*padded, any_text(rows, draw), text(indexed)])}, sample)
 
 
 @layout
@@ -207,6 +225,15 @@ def traffic_matrices(sample, draw):
     flattened = [[cell for row in matrix for cell in row] for matrix in matrices]
     timed = [[f"0{hour}:00", *row] for hour, row in enumerate(flattened)]
     return with_demands(sample, any_text(draw.choice([stacked, flattened, timed]), draw))
+
+
+@layout
+def sparse_traffic_matrix(sample, draw):
+    sample = any_names(sample, draw)
+    rows = [[draw.choice(["", "node"]), *sample.nodes]]
+    rows += [[a, *(sample.demands.get((a, b), "") for b in sample.nodes)] for a in sample.nodes]
+    title = draw.choice(["", "Busy hour of March\n"])
+    return with_demands(sample, title + draw.choice([in_columns, any_text])(rows, draw))
 
 
 @layout

@@ -62,6 +62,19 @@ def test_a_list_in_pieces_is_read_with_a_warning_if_it_has_no_other_reading(tmp_
     assert warned(network, "several columns of numbers") or warned(network, "Check the ends")
 
 
+def test_a_star_of_named_nodes_has_no_other_ends(tmp_path):
+    network = load(tmp_path, "P Hub 27 10\nQ Hub 72 100\nR Hub 47 100\n")
+    assert lengths(network) == [("P", "Hub", 27), ("Q", "Hub", 72), ("R", "Hub", 47)]
+
+
+@pytest.mark.parametrize(
+    ("demands", "expected"),
+    [("2 3 36\n2 4 4\n", [("2", "3", 36), ("2", "4", 4)]), ("1,3,4\n2,4,1\n", [("3", "4", 1), ("1", "4", 1)])],
+)
+def test_known_nodes_and_counting_ids_settle_the_ends_of_demands(tmp_path, demands, expected):
+    assert rows(load(tmp_path, NUMBERED, demands=demands).demands, "source", "target", "volume") == expected
+
+
 def test_the_last_rows_of_a_list_with_many_numbers_are_no_matrix(tmp_path):
     text = "node1,node2,length,capacity,cost\nA,B,40,100,3\nB,C,55,100,4\nC,D,70,40,5\n"
     assert lengths(load(tmp_path, text)) == [("A", "B", 40), ("B", "C", 55), ("C", "D", 70)]
@@ -125,6 +138,7 @@ def test_links_without_a_single_reading_are_refused(tmp_path, text, message):
         ("from,to,Traffic (widgets)\n1,2,3\n", "is not known"),
         ("from,to,gbps,date\n1,2,3,2026-01-05\n1,2,4,2026-02-11\n", "may be samples, or add up"),
         ("0 1 2 3 4\n" * 5, "a matrix of the 4 nodes has 4 rows of 4, or 16"),
+        ("3,4,2\n1,2,4\n", "unclear which columns"),
         ("3\n1 2 5\n2 3 6\n", "the count line says 3, but 2 rows"),
     ],
 )

@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
 
 from sparecap.errors import InputError
 from sparecap.network.draft import Draft, clean, shown
 from sparecap.network.limits import MOST_ROWS
+from sparecap.network.readers.sheets.gaps import with_gaps_marked
 from sparecap.network.readers.sheets.numerals import is_number
 from sparecap.network.readers.sheets.sheet import Row, Sheet, make_sheet
 from sparecap.network.readers.tables.ends import end_pairs
@@ -29,7 +30,7 @@ def read_delimited(text: str, path: Path, draft: Draft) -> Sheet:
     text, comments = _without_comments(text)
     delimiter = stated[1] if stated else _find_delimiter(text)
     if delimiter == " ":
-        text = re.sub(r"(?m)^ +", "", text.replace("\t", " "))
+        text = re.sub(r"(?m)^ +", "", with_gaps_marked(text).replace("\t", " "))
     else:
         text = _with_header_split(text, delimiter)
         text = re.sub(rf'(?<=[^"\n{re.escape(delimiter)}])" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
@@ -79,7 +80,7 @@ def _find_delimiter(text: str) -> str:
     if headed or any(is_heading(line) and len(line.split()) < 3 for line in lines[:1]):
         return best
     if 2 * split < len(lines) <= 2 * len(by_blanks):
-        return " "
+        return best if split > 1 and _is_grid(lines, best) else " "
     if len(by_blanks) < len(lines) or len(set(map(len, by_blanks))) > 1:
         return best
     # Both split the lines. The wrong one cuts names apart, or leaves numbers on them, so that few are used twice.
@@ -87,6 +88,12 @@ def _find_delimiter(text: str) -> str:
     by_best = _split(lines, best)
     is_cut = best == "," and not any(row[0].endswith(",") for row in by_blanks)
     return " " if is_tabbed or (is_cut and _shared_names(by_blanks) > 2 * _shared_names(by_best)) else best
+
+
+def _is_grid(lines: list[str], delimiter: str) -> bool:
+    """Whether most lines have the same three or more cells, however many of them are empty, as in a sparse matrix."""
+    ((count, times),) = Counter(line.count(delimiter) for line in lines).most_common(1)
+    return count > 1 and 2 * times > len(lines)
 
 
 def _shared_names(rows: list[list[str]]) -> int:

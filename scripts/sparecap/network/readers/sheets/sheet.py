@@ -40,6 +40,13 @@ class Sheet(NamedTuple):
         """Where ``row`` is, for a message."""
         return f"{self.origin}, row {row.number}"
 
+    def may_hide_gaps(self, rows: list[Row]) -> bool:
+        """Whether a cell that is empty at the end of one of ``rows`` may in truth lie further left.
+
+        Blanks leave no trace of an empty cell, unless the words stand in columns. Any gap inside a row shows that.
+        """
+        return self.delimiter == " " and not any("" in row.cells[: row.filled()] for row in rows)
+
 
 def make_sheet(title: str, origin: str, given: Iterable[Row], delimiter: str = "") -> Sheet:
     """Collect ``given`` rows, within the limits."""

@@ -146,7 +146,16 @@ def headed_table(sheet: Sheet, position: int, columns: dict[str, int], draft: Dr
             draft.refuse(sheet.place(row), f"the cell {shown(beyond)} has no heading.{hint}")
     if not rows:
         draft.refuse(sheet.place(header), "there are no rows below the header")
+    if not ragged and sheet.may_hide_gaps(rows):
+        _warn_of_short_rows(table, draft)
     return table
+
+
+def _warn_of_short_rows(table: Table, draft: Draft) -> None:
+    """Rows may end early. That is sure only where what they lack is a remark."""
+    last = max([*table.columns.values(), *table.others()])
+    short = [str(row.number) for row in table.rows if not row.cells[last]]
+    draft.warn_all(f"Took the last cells to be the empty ones in the short rows of {table.sheet.title!r}", short)
 
 
 def _check_ends(table: Table, draft: Draft) -> None:

@@ -10,6 +10,7 @@ from sparecap.network.readers.tables.counts import counts_in
 from sparecap.network.readers.tables.header import ROWS_SEARCHED, note_title
 from sparecap.network.readers.tables.heading_units import volume_unit
 from sparecap.network.readers.tables.headings import FIELDS, matching
+from sparecap.network.readers.tables.matrix import aligned
 from sparecap.network.readers.tables.series import MOMENT
 from sparecap.network.readers.tables.square import is_entry, is_nothing
 from sparecap.network.readers.tables.unclear import set_columns, unclear
@@ -30,7 +31,7 @@ def nameless_demands(sheet: Sheet, forced: bool, decimal: str, draft: Draft) -> 
         draft.volume_units[sheet.table] = volume_unit(rows[0].cells[-1]) or ""
         samples = [(Row(row.number, row.cells[-len(pairs) :]), pairs) for row in rows[1:]]
         times = len(samples)
-    elif rows := _numbers(rows, nodes, forced, sheet):
+    elif not _is_headed_by(nodes, rows) and (rows := _numbers(rows, nodes, forced, sheet)):
         order = _in_order(nodes, sheet, rows, draft)
         is_flat = len(rows[0].cells) > len(order)
         layouts = [list(product(order, order))] if is_flat else [[(a, b) for b in order] for a in order]
@@ -66,6 +67,13 @@ def _pairs_in_header(header: Row, nodes: set[str]) -> Pairs:
             return []
         pairs.append(ways.pop())
     return pairs if len(set(pairs)) == len(pairs) else []
+
+
+def _is_headed_by(nodes: list[str], rows: list[Row]) -> bool:
+    """Whether the first row and column, beside an empty corner, are the same of the ``nodes``, which may be numbers."""
+    header, *body = aligned(rows)
+    corner, *targets = header.cells
+    return not corner and targets == [row.cells[0] for row in body] and len({*targets} & {*nodes}) == len(targets)
 
 
 def _numbers(rows: list[Row], nodes: list[str], forced: bool, sheet: Sheet) -> list[Row]:

@@ -12,7 +12,7 @@ from sparecap.network.readers.tables.bare import are_consecutive
 from sparecap.network.readers.tables.counts import counts_in
 from sparecap.network.readers.tables.header import ROWS_SEARCHED, note_title
 from sparecap.network.readers.tables.heading_units import length_unit
-from sparecap.network.readers.tables.matrix import aligned, find_matrix
+from sparecap.network.readers.tables.matrix import aligned, check_gaps, find_matrix
 from sparecap.network.readers.tables.unclear import set_columns, unclear
 from sparecap.network.units import KNOWN_LENGTHS, km_per
 
@@ -55,6 +55,10 @@ def matrix_links(sheet: Sheet, columns: list[Column], decimal: str, draft: Draft
         return None
     if unit and not km_per(unit):
         raise unclear(sheet, rows, names, f"the unit {shown(unit)} is not known", f"Known: {KNOWN_LENGTHS}.")
+    check_gaps(sheet, rows, names, names)
+    diagonal = {name: row.cells[i] for i, (name, row) in enumerate(zip(names, rows, strict=True))}
+    loops = [name for name, cell in diagonal.items() if not is_nothing(cell) and not _HUGE.fullmatch(cell)]
+    draft.warn_all("Left out the numbers on the diagonal of the matrix, for the nodes", loops)
     return _links(sheet, rows, names, _entries(sheet, rows, forced, decimal, draft), km_per(unit), forced, draft)
 
 
