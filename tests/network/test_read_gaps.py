@@ -81,6 +81,10 @@ def test_other_short_rows_of_a_matrix_are_refused(tmp_path):
     assert "row 3: the row has 2 of 3 numbers" in message
 
 
+def test_the_header_of_an_empty_matrix_is_no_demand(tmp_path):
+    assert "the columns are unclear" in refusal(tmp_path, demands=",P,Q,R\n")
+
+
 def test_lengths_on_the_diagonal_are_warned_of(tmp_path):
     network = load(tmp_path, ",P,Q,R\nP,0,40,70\nQ,40,9,55\nR,70,55,0\n", columns="matrix")
     assert any("diagonal" in warning and warning.endswith("Q.") for warning in network.warnings)

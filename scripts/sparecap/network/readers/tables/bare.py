@@ -54,7 +54,8 @@ def bare_pair_table(sheet: Sheet, id_field: str, value_field: str, draft: Draft)
     if has_unit:
         table.headings[len(fields)] = "unit"
     if _is_traffic(sheet):
-        if width > max(len(roles), start + 3):
+        has_third_node = width > len(roles) and all(row.cells[len(roles)] in nodes for row in rows)
+        if width > max(len(roles), start + 3) or has_third_node:
             raise table.unclear("the columns are unclear. A matrix needs its nodes' names", _example(roles, width))
     else:
         _check_links(table, roles, draft)
