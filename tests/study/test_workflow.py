@@ -186,7 +186,9 @@ def test_ctrl_c_ends_a_run_and_its_jobs(folder):
         try:
             log = wait_for(lambda: next(folder.path.glob("results/logs/solve/hard/*/*.log"), None))
             wait_for(lambda: "solving" in log.read_text())
-            jobs = psutil.Process(run.pid).children(recursive=True)
+            children = psutil.Process(run.pid).children(recursive=True)
+            # From Python 3.14 on, multiprocessing keeps a helper of its own, which ends only after its parent.
+            jobs = [child for child in children if "resource_tracker" not in " ".join(child.cmdline())]
             run.send_signal(signal.SIGINT)
             output = run.communicate(timeout=20)[0]
         finally:
