@@ -8,6 +8,7 @@ from sparecap.study.forking.usage import correct_benchmark
 from sparecap.study.results import check_outputs
 from sparecap.study.supervision import (
     drop_broken_batches,
+    drop_default_rate_limit,
     errors_in,
     hold_folder,
     notes_in,
@@ -55,6 +56,8 @@ onstart:
     for job in workflow.dag.needrun_jobs():
         if job.rule.name == "solve" and workflow.dag.reason(job).forced:
             outdate_plans(job.output[0], batch_of(job.wildcards))
+    if workflow.local_exec:
+        drop_default_rate_limit(workflow.scheduler)
     if gains_from_forks():
         FORK_SERVER.start()
 

@@ -11,13 +11,17 @@ import sys
 import time
 from contextlib import suppress
 from importlib.metadata import version
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
 import pytest
+from snakemake.scheduling.job_scheduler import JobRateLimiter
+from snakemake.settings.types import MaxJobsPerTimespan
 
 import sparecap
 from sparecap.settings import Settings
+from sparecap.study.supervision import drop_default_rate_limit
 from workflow_helpers import RING, Folder, copy_project, jobs_in, needs_namespaces, small_config
 
 TO_THE_END = {"collect_all": 1, "report_all": 1}
@@ -196,6 +200,18 @@ def test_ctrl_c_ends_a_run_and_its_jobs(folder):
     assert run.returncode == 130
     assert "Traceback" not in output
     assert not any(job.is_running() for job in jobs)
+
+
+def test_the_scheduler_rests_while_jobs_wait_for_a_core(folder):
+    folder.configure(small_config() | {"fork_jobs": False})
+    output = folder.run("--verbose", "--cores", "1", "--forcerun", "parse", "--until", "solve", "cuts")
+    assert output.count("Resources before job selection") == sum(jobs_in(output).values()) == 4
+
+
+def test_a_users_own_limit_on_the_rate_of_jobs_stays():
+    scheduler = SimpleNamespace(job_rate_limiter=JobRateLimiter(MaxJobsPerTimespan.parse_choice("100/1m")))
+    drop_default_rate_limit(scheduler)
+    assert scheduler.job_rate_limiter.timespan == 60
 
 
 def test_a_bad_config_gets_one_message(folder):

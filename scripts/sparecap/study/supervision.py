@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from threading import Event, current_thread, main_thread
+from typing import Any
 
 import psutil
 
@@ -20,6 +21,7 @@ from sparecap.stages.records import RECORD
 
 LOCK = Path(".snakemake", "sparecap.lock")
 _MOST_NOTES = 6
+_DEFAULT_JOBS_AND_SECONDS = 100, 1
 
 
 def hold_folder() -> None:
@@ -31,6 +33,17 @@ def hold_folder() -> None:
         raise InputError(f"another run is at work in {Path.cwd()}. Wait for it, or use another folder.") from None
     except OSError as error:
         log.warning(f"{LOCK}: this file system has no locks ({error.strerror}). Start no second run in this folder.")
+
+
+def drop_default_rate_limit(scheduler: Any) -> None:
+    """Spare a local run Snakemake's limit on jobs a second, which it never reaches. A user's own limit stays.
+
+    With a limit, each job that ends adds a timer that wakes the scheduler every second for the rest of the run. After
+    a hundred jobs that takes a third of a core.
+    """
+    limiter = scheduler.job_rate_limiter
+    if limiter and (limiter.max_jobs, limiter.timespan) == _DEFAULT_JOBS_AND_SECONDS:
+        scheduler.job_rate_limiter = None
 
 
 def relay_interrupts() -> Event:
