@@ -29,9 +29,9 @@ def _environment(checkout: Path) -> dict[str, str]:
     return environment
 
 
-def _seconds(checkout: Path, folder: str | Path, *arguments: str, **variables: str) -> float:
+def _seconds(checkout: Path, folder: str | Path, *arguments: str) -> float:
     """The wall time of Python with these ``arguments``, in ``folder``, with the code of ``checkout``."""
-    command, environment = [sys.executable, *arguments], _environment(checkout) | variables
+    command, environment = [sys.executable, *arguments], _environment(checkout)
     return timed(subprocess.run, command, cwd=folder, env=environment, check=True, capture_output=True)[1]
 
 
@@ -44,19 +44,25 @@ def _ratio_row(case: str, most: float, new: float, old: float) -> Row:
     return Row(case, f"{most:g} times the last release's time", measured, new <= most * old)
 
 
-def _first_plans(checkout: Path) -> tuple[float, float]:
-    """The time of a first plan, and what the first with unequal volumes then takes more than a second one."""
-    with TemporaryDirectory() as folder:
-        plans = _plan("liu-net1", *_QUICK), *[_plan("topohub:sndlib/nobel-us", *_QUICK)] * 2
-        cache = str(Path(folder, "kernels"))
-        first, unequal, again = (_seconds(checkout, folder, *plan, NUMBA_CACHE_DIR=cache) for plan in plans)
-    return first, unequal - again
+def _start(checkout: Path, folder: str, *arguments: str, **variables: str) -> subprocess.Popen[bytes]:
+    """Start Python as for :func:`_seconds`, in a process group of its own, so that it can take turns."""
+    command, environment = [sys.executable, *arguments], _environment(checkout) | variables
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(command, cwd=folder, env=environment, start_new_session=True, **quiet)
 
 
 def case_first_plan() -> Iterator[Row]:
-    old, new = _first_plans(released_checkout()), _first_plans(HERE)
-    yield _ratio_row("The first plan after installing", 0.5, new[0], old[0])
-    yield _ratio_row("Compiling for the first unequal volumes", 0.5, new[1], old[1])
+    """A first plan, and what the first with unequal volumes then takes more than a second one."""
+    with TemporaryDirectory() as before, TemporaryDirectory() as after:
+        sides = (HERE, after), (released_checkout(), before)
+
+        def seconds(network: str) -> list[float]:
+            runs = [_start(*side, *_plan(network, *_QUICK), NUMBA_CACHE_DIR=f"{side[1]}/kernels") for side in sides]
+            return seconds_in_turns(runs, turns=(0.5, 1))
+
+        first, unequal, again = map(seconds, ["liu-net1", *["topohub:sndlib/nobel-us"] * 2])
+    yield _ratio_row("The first plan after installing", 0.5, *first)
+    yield _ratio_row("Compiling for the first unequal volumes", 0.5, unequal[0] - again[0], unequal[1] - again[1])
 
 
 def case_three_nodes() -> Iterator[Row]:
@@ -75,9 +81,7 @@ def _start_studies(checkout: Path, folder: str) -> subprocess.Popen[bytes]:
     bundled = released_checkout() / "config" / "studies"
     studies = {name: yaml.safe_load((bundled / f"{name}.yaml").read_text()) for name in _RELEASED_STUDIES}
     Path(folder, "config.yaml").write_text(yaml.safe_dump({"run": list(studies), "studies": studies}))
-    command = [sys.executable, "-m", "sparecap.cli", "run", "--cores", str(THREADS)]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, cwd=folder, env=_environment(checkout), start_new_session=True, **quiet)
+    return _start(checkout, folder, "-m", "sparecap.cli", "run", "--cores", str(THREADS))
 
 
 def _spare_costs(folder: str) -> pd.Series:
