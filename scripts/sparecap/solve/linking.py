@@ -6,6 +6,7 @@ use, and it unrolls loops that mostly run over a few hops. This leans on numba's
 known are left alone.
 """
 
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -21,6 +22,18 @@ from sparecap.jit import KNOWN_NUMBA
 _HAS_PASS_BUILDER = numba.version_info.short >= (0, 62)
 _NEEDLESS_PASSES = (InlineClosureLikes, NopythonRewrites)
 """They serve closures and expressions on whole arrays, which these kernels do not have."""
+
+
+@cache
+def _takes_attributes() -> bool:
+    """Whether llvmlite can mark a function. Older releases mark its return value instead, which breaks the code."""
+    module = llvm.parse_assembly("define void @empty() { ret void }")
+    module.get_function("empty").add_function_attribute("noinline")
+    try:
+        module.verify()
+    except RuntimeError:
+        return False
+    return True
 
 
 class _Library(JITCodeLibrary):
@@ -65,7 +78,7 @@ class _Whole(_Library):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr" and "sparecap" in function.name:
                 function.linkage = "internal"
-                if b"alwaysinline" not in b" ".join(function.attributes):
+                if _takes_attributes() and b"alwaysinline" not in b" ".join(function.attributes):
                     function.add_function_attribute("noinline")
         if not _HAS_PASS_BUILDER:
             super()._optimize_final_module()
