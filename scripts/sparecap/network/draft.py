@@ -120,6 +120,10 @@ class Draft:
     tables_read: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
 
+    def linked_nodes(self) -> set[str]:
+        """The ends of the links that have been read so far."""
+        return {end for link in self.links for end in (link.source, link.target)}
+
     def refuse(self, place: str, cause: str) -> None:
         """Record an error, and go on so that the user gets all of them at once."""
         self.problems.append(f"{place}: {cause}")

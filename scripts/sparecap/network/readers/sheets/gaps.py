@@ -5,9 +5,9 @@ from bisect import bisect_right
 
 from sparecap.network.readers.sheets.numerals import is_number
 from sparecap.network.readers.tables.ends import end_pairs
+from sparecap.network.readers.tables.header import ROWS_SEARCHED
 
 _WORD = re.compile(r'"[^"]*"|\S+')
-_MOST_TITLES = 30
 _WIDEST = 10_000
 
 
@@ -26,7 +26,7 @@ def with_gaps_marked(text: str) -> str:
 
 def _table(rows: list[str]) -> list[list[str]]:
     """The cells of the ``rows`` below any titles, if their places show them."""
-    for start in range(min(_MOST_TITLES, len(rows) // 2)):
+    for start in range(min(ROWS_SEARCHED, len(rows) // 2)):
         if table := _evenly_apart(rows[start:]) or _in_columns(rows[start:]):
             return table
         words = rows[start].split()
@@ -36,7 +36,7 @@ def _table(rows: list[str]) -> list[list[str]]:
 
 
 def _may_have_gaps(rows: list[str]) -> bool:
-    is_indented = any(row.startswith(" ") for row in rows[:_MOST_TITLES])
+    is_indented = any(row.startswith(" ") for row in rows[:ROWS_SEARCHED])
     is_ragged = any("  " in row for row in rows) and len({len(row.split()) for row in rows}) > 1
     return (is_indented or is_ragged) and max(map(len, rows)) <= _WIDEST
 

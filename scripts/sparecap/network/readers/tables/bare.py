@@ -42,7 +42,7 @@ def bare_pair_table(sheet: Sheet, id_field: str, value_field: str, draft: Draft)
     if titles and sum(map(is_heading, next(filter(None, titles[-1].cells)).split()[:2])) > 1:
         cause = f"the header in row {titles[-1].number} is not split like the rows"
         raise unclear(sheet, rows, [], cause, set_columns(sheet, _example(["source", "target"], width)))
-    nodes = {end for link in draft.links for end in (link.source, link.target)} if _is_traffic(sheet) else set()
+    nodes = draft.linked_nodes() if _is_traffic(sheet) else set()
     start = int(width > 2 and _starts_with_id(sheet, rows, nodes))
     fields = [*[id_field] * start, "source", "target"]
     if width > len(fields) and any(_is_amount(row.cells[len(fields)]) for row in rows):
@@ -110,16 +110,16 @@ def _starts_with_id(sheet: Sheet, rows: list[Row], nodes: set[str]) -> bool:
     later = [(row.cells[1], row.cells[2]) for row in rows]
     shares_more = len(second & third) / len(second | third) > len(first & second) / len(first | second)
     is_unique = len(first) == len(rows)
-    fits_nodes = first | second <= nodes and all(map(_is_amount, third))
+    fits_nodes = width == 3 and first | second <= nodes and all(map(_is_amount, third))
     if shares_more and is_unique and not first & second:
-        if fits_nodes and width == 3 and not _are_counting([row.cells[0] for row in rows]):
+        if fits_nodes and not _are_counting([row.cells[0] for row in rows]):
             raise _unclear_ends(sheet, rows, 1)
         return True
     is_numbered = is_unique and (width > 3 or (len(rows) > 2 and len(third) > 1)) and are_consecutive(first)
     later_fit = is_numbered and are_consecutive(second | third) and _is_network(later)
     if later_fit and any(row.cells[0] == row.cells[1] for row in rows):
         return True
-    if fits_nodes and width == 3 and not is_unique and not third <= nodes:
+    if fits_nodes and not is_unique and not third <= nodes:
         return False
     # Read without ids, the rows would be a star. With them, they may be one too.
     ends_alike = all(map(is_whole, second | third)) != all(map(is_whole, first)) or not any(map(_is_amount, third))

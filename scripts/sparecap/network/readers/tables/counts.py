@@ -125,7 +125,7 @@ def check_row_count(table: Table, draft: Draft) -> None:
     first = table.header or table.rows[0] if table.rows else None
     for line in table.sheet.rows[:ROWS_SEARCHED]:
         if first and line.number < first.number and line.filled() == 1 and _is_count(line, table.sheet):
-            nodes = {end for link in draft.links for end in (link.source, link.target)}
+            nodes = draft.linked_nodes()
             if not {len(table.rows), len(nodes)} & set(counts_in(line)):
                 said = " ".join(line.cells).strip()
                 draft.refuse(

@@ -61,7 +61,7 @@ def _nodes(sheet: Sheet, columns: list[Column], decimal: str, draft: Draft) -> l
     table = headed_table(sheet, *found, draft) if found else bare_table(sheet, ("node", "x", "y"), draft)
     if not found and len(table.headings) > 3:
         raise table.unclear("there is no header, and there are more columns than node, x and y", "node,skip,x,y")
-    ends = {end for link in draft.links for end in (link.source, link.target)}
+    ends = draft.linked_nodes()
     _choose_names(table, ends)
     if table.rows and TOTAL.fullmatch(last := table.rows[-1].cells[table.columns["node"]]) and last not in ends:
         draft.notes.append(f"Skipped the totals of {sheet.title!r}, in row {table.rows.pop().number}.")
@@ -88,7 +88,7 @@ def _choose_names(table: Table, ends: set[str]) -> None:
 
 def lay_nodes_over(other: Draft, draft: Draft) -> None:
     """Take the nodes of a graph file or a map as the table of nodes of ``draft``."""
-    ends = {end for link in draft.links for end in (link.source, link.target)}
+    ends = draft.linked_nodes()
     draft.nodes = _laid_over(draft.nodes, other.nodes, ends, draft) if draft.nodes else other.nodes
     if not all(math.isnan(node.x) for node in other.nodes):
         draft.geographic = other.geographic

@@ -81,7 +81,7 @@ def warn_of_grid(table: Table, unused: list[int], demands: list[Demand], draft: 
 
 def in_one_spelling(demands: list[Demand], draft: Draft) -> list[Demand]:
     """``demands`` with their ends in the letter case of the links, so that the samples of a pair are found."""
-    nodes = {end for link in draft.links for end in (link.source, link.target)}
+    nodes = draft.linked_nodes()
     cases = Counter(node.casefold() for node in nodes)
     usual = {node.casefold(): node for node in nodes if cases[node.casefold()] == 1}
     ends = {end for demand in demands for end in (demand.source, demand.target)} - nodes

@@ -47,7 +47,7 @@ def read_netbox(document: Any, draft: Draft) -> None:
         raise InputError(f"{draft.origin}: no circuit joins two sites, and no data cable joins two devices")
     draft.directed = False
     add_graph(list(vertices.values()), edges, draft)
-    linked = {end for link in draft.links for end in (link.source, link.target)}
+    linked = draft.linked_nodes()
     draft.nodes = [node._replace(alias="") for node in draft.nodes if node.name in linked]
 
 
